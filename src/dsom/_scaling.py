@@ -1,0 +1,19 @@
+"""Classical multidimensional scaling to the plane."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import eigh
+
+
+def classical_scaling(squared: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Points (n, 2), centred, whose squared distances are closest to ``squared``."""
+    n_points = len(squared)
+    if n_points < 2:
+        return np.zeros((n_points, 2))
+    means = squared.mean(axis=0)
+    gram = (means[:, None] + means - squared - means.mean()) / 2
+    values, vectors = eigh(gram, driver="evd")
+    values, vectors = values[:-3:-1], vectors[:, :-3:-1]
+    # An eigenvector's sign is the solver's whim.
+    vectors *= np.sign(vectors[np.abs(vectors).argmax(axis=0), [0, 1]])
+    return vectors * np.sqrt(np.where(values > 1e-12 * abs(values[0]), values, 0))
