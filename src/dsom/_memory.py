@@ -21,6 +21,16 @@ def require_memory(n_bytes: float, job: str, remedy: str) -> None:
         )
 
 
+def training_bytes(n_items: int, n_units: int) -> int:
+    """An upper estimate of what any method needs beside the matrix."""
+    return 16 * n_items * n_units + 64 * n_units**2 + 2000 * n_items
+
+
+def require_training_memory(n_items: int, n_units: int) -> None:
+    job = f"Training {n_units:,} units on {n_items:,} items"
+    require_memory(training_bytes(n_items, n_units), job, "Choose a smaller grid.")
+
+
 def available_memory() -> int:
     """Bytes free on the machine, or the limit of our container or batch job if that is lower."""
     return min([psutil.virtual_memory().available, *_cgroup_limits()])

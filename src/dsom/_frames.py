@@ -1,0 +1,62 @@
+"""Line up labelled input (pandas and the like) by its labels."""
+
+from typing import Any
+
+import numpy as np
+
+from dsom._errors import InputError
+from dsom._types import Indices
+
+
+def labelled_square(data: Any) -> tuple[Any, list[str] | None]:
+    """A DataFrame with its columns in the order of its rows, and its labels. Other input as is."""
+    if not (hasattr(data, "index") and hasattr(data, "columns")):
+        return data, None
+    rows, columns = _texts(data.index), _texts(data.columns)
+    if rows != columns and len(set(rows)) == len(columns) and set(rows) == set(columns):
+        return data.iloc[:, _places(rows, columns)], rows
+    if rows == _numbering(len(rows)):
+        return data, None if columns == rows else columns
+    return data, rows
+
+
+def labelled_weights(weights: Any, names: list[str] | None) -> Any:
+    """A Series of weights in the order of the items, if it is labelled like them."""
+    if names is not None and hasattr(weights, "iloc"):
+        labels = _texts(weights.index)
+        if len(set(labels)) == len(labels) and set(labels) == set(names):
+            return weights.iloc[_places(names, labels)]
+    return weights
+
+
+def match_columns(data: Any, names: list[str] | None, needed: Indices) -> Indices | None:
+    """The columns of a DataFrame that hold the needed training items; None to go by position."""
+    if names is None or not hasattr(data, "columns"):
+        return None
+    columns = _texts(data.columns)
+    if columns in (names, _numbering(len(names))) and set(columns) != set(names):
+        return None
+    if columns == names or set(names).isdisjoint(columns):
+        return None
+    wanted = [names[item] for item in needed]
+    if len(set(columns)) < len(columns):
+        raise InputError("The columns have duplicate labels, so they cannot be matched to items.")
+    if absent := set(wanted) - set(columns):
+        raise InputError(
+            f"No column is labelled {min(absent)!r}. New items need their dissimilarity to it "
+            f"({len(absent)} such training items are absent)."
+        )
+    return _places(wanted, columns)
+
+
+def _texts(labels: Any) -> list[str]:
+    return [str(label) for label in labels]
+
+
+def _numbering(length: int) -> list[str]:
+    return _texts(range(length))
+
+
+def _places(wanted: list[str], among: list[str]) -> Indices:
+    place = {label: number for number, label in enumerate(among)}
+    return np.array([place[label] for label in wanted], dtype=np.int64)

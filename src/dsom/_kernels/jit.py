@@ -1,0 +1,36 @@
+"""How every kernel is compiled."""
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# fastmath is stated because a callee otherwise inherits it from its first caller.
+_OPTIONS = {"nogil": True, "fastmath": False, "error_model": "numpy"}
+_SOURCES = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, and cache on disk if some folder is writable."""
+    # Numba's cache overlooks edits to callees in other files, but it is filed under this name.
+    function.__qualname__ += f"_{_SOURCES:08x}"
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def step(function: Function) -> Function:
+    """Compile a part of a kernel, which may not allocate and cannot be called from Python."""
+    # Reference counts are atomic, and threads that share an array would fight over them.
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(forceinline=True, **options, **_OPTIONS)(function))
+
+
+def template(function: Function) -> Function:
+    """Paste a function into its caller, which can then pass it a step and still be cached."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))

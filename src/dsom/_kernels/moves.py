@@ -1,0 +1,156 @@
+"""Keep the partial sums up to date by moving the rows of the items that changed class.
+
+Only exact sums can give a row back. Where the terms are not whole, a class that changed is rebuilt.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dsom._kernels.jit import kernel, step
+from dsom._kernels.lanes import (
+    LINE_BYTES,
+    add,
+    load,
+    load_double,
+    multiply,
+    round_whole,
+    spread,
+    store,
+    subtract,
+)
+from dsom._kernels.sums import Terms, members_of, sort_into_classes, term
+from dsom._types import Flags, Floats, Indices, Reals
+
+NOWHERE = -1
+_WORTH_CARRYING = 3  # rows that must be saved
+_ROWS_AT_ONCE = 8
+_CARRIED_COLUMNS = 512
+
+
+class Moves(NamedTuple):
+    """First the sums of each class u pass as a whole to ``heirs[u]``: itself, another class or
+    NOWHERE. Then each item's row leaves its source (or NOWHERE) and joins its target."""
+
+    heirs: Indices
+    items: Indices
+    sources: Indices
+    targets: Indices
+    changed: Flags
+
+
+@kernel
+def plan_moves(old: Indices, new: Indices, n_units: int, whole: bool) -> Moves:
+    """Moves from the old labels to the new, sorted by target, then by old class, then by item.
+
+    When units trade prototypes, most of a class moves to one place. Its sums are then carried
+    there, and only the rest of its rows are read.
+    """
+    changed, heirs = np.empty(n_units, np.bool_), np.empty(n_units, np.int64)
+    votes, starts = np.empty(n_units, np.int64), np.empty(n_units + 1, np.int64)
+    changed[:], votes[:], starts[:] = False, 0, 0
+    fresh = old[0] == NOWHERE
+    for item in range(len(new)):
+        if old[item] != new[item]:
+            changed[new[item]] = changed[new[item] if fresh else old[item]] = True
+    classes = sort_into_classes(new if fresh or not whole else old, n_units)
+    for unit in range(n_units):
+        heirs[unit] = NOWHERE if fresh or (changed[unit] and not whole) else unit
+        if changed[unit] and heirs[unit] == unit:
+            first, last = members_of(classes, unit)
+            favourite = unit
+            for item in classes.members[first:last]:
+                votes[new[item]] += 1
+                if votes[new[item]] > votes[favourite]:
+                    favourite = new[item]
+            if votes[favourite] - votes[unit] >= _WORTH_CARRYING:
+                heirs[unit] = favourite
+            for item in classes.members[first:last]:
+                votes[new[item]] = 0
+    for item in range(len(new)):
+        starts[new[item] + 1] += fresh or heirs[old[item]] != new[item]
+    for unit in range(n_units):
+        starts[unit + 1] += starts[unit]
+    moves = np.empty((3, starts[n_units]), np.int64)
+    for item in classes.members:
+        source, target = NOWHERE if fresh else heirs[old[item]], new[item]
+        if source != target:
+            place = starts[target]
+            moves[0, place], moves[1, place], moves[2, place] = item, source, target
+            starts[target] += 1
+    return Moves(heirs, moves[0], moves[1], moves[2], changed)
+
+
+@step
+def _carry_sums(start: int, stop: int, heirs: Indices, sums: Floats, spare: Floats) -> None:
+    carried = 0
+    for unit in range(len(sums)):
+        if heirs[unit] != unit:
+            row = sums[unit, start:stop]
+            for k in range(len(row)):
+                spare[carried, k], row[k] = row[k], 0.0
+            carried += heirs[unit] != NOWHERE
+    carried = 0
+    for unit in range(len(sums)):
+        if heirs[unit] != unit and heirs[unit] != NOWHERE:
+            row = sums[heirs[unit], start:stop]
+            for k in range(len(row)):
+                row[k] += spare[carried, k]
+            carried += 1
+
+
+@step
+def _move_together(
+    start: int, stop: int, terms: Terms, items: Indices, source: int, target: int, sums: Floats
+) -> None:
+    """Several rows at once keep the memory busy, and share one update of each sum."""
+    matrix, factors, whole = terms
+    in_lines = stop - (stop - start) % 8
+    for k in range(start, in_lines, 8):
+        before = after = load(sums, target * sums.shape[1] + k)
+        for place in range(len(items)):
+            item = np.uint64(items[place])
+            line = load_double(matrix, items[place] * matrix.shape[1] + k)
+            line = multiply(spread(factors[item]), line)
+            after = add(after, round_whole(line) if whole else line)
+        store(sums, target * sums.shape[1] + k, after)
+        if source != NOWHERE:
+            offset = source * sums.shape[1] + k
+            store(sums, offset, subtract(load(sums, offset), subtract(after, before)))
+    for item in items:
+        for k in range(in_lines, stop):
+            moved = term(matrix[item, k], factors[item], whole)
+            sums[target, k] += moved
+            if source != NOWHERE:
+                sums[source, k] -= moved
+
+
+@kernel
+def move_rows(start: int, stop: int, terms: Terms, moves: Moves, sums: Floats) -> None:
+    """Apply the moves to these columns of ``sums[u, k]`` = D(u,k). O(N) a moved item."""
+    spare = np.empty((len(sums), _CARRIED_COLUMNS))
+    for left in range(start, stop, _CARRIED_COLUMNS):
+        _carry_sums(left, min(left + _CARRIED_COLUMNS, stop), moves.heirs, sums, spare)
+    first, n_moves = 0, len(moves.items)
+    while first < n_moves:
+        source, target, last = moves.sources[first], moves.targets[first], first + 1
+        while (
+            last < min(n_moves, first + _ROWS_AT_ONCE)
+            and moves.sources[last] == source
+            and moves.targets[last] == target
+        ):
+            last += 1
+        _move_together(start, stop, terms, moves.items[first:last], source, target, sums)
+        first = last
+
+
+@step
+def copy_to_tiles(start: int, stop: int, sums: Floats, changed: Flags, tiles: Reals) -> None:
+    """Copy the changed rows into ``tiles[t, u, lane]``, where a tile's classes lie together."""
+    width = LINE_BYTES // tiles.itemsize
+    for unit in range(len(sums)):
+        if changed[unit]:
+            for tile in range(start, stop):
+                source, target = sums[unit, tile * width :], tiles[tile, unit]
+                for lane in range(width):
+                    target[lane] = source[lane]

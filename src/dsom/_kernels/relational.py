@@ -1,0 +1,97 @@
+"""The batch relational SOM, on the partial sums that the median SOM uses.
+
+With B(u,v) = Σ_{k in class v} w(k) D(u,k) and m(j) = Σ_u h(j,u) w(class u), item k is at
+(hD)(j,k) / m(j) − ½ (hBh)(j,j) / m(j)² from unit j.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsom._kernels.jit import kernel
+from dsom._kernels.lanes import load, multiply, spread, store, subtract, where_less
+from dsom._kernels.moves import copy_to_tiles
+from dsom._kernels.smoothing import Stage, line_buffer, smooth
+from dsom._kernels.sums import Classes, members_of
+from dsom._types import Flags, Floats, Indices
+
+TILE = 8
+
+
+@kernel
+def pair_sums(
+    start: int,
+    stop: int,
+    sums: Floats,
+    classes: Classes,
+    shares: Floats,
+    changed: Flags,
+    changed_units: Indices,
+    pairs: Floats,
+) -> None:
+    """Update B for these of the changed classes, in tiles: ``pairs[v // 8, u, v % 8]``."""
+    for place in range(start, stop):
+        unit = changed_units[place]
+        row = sums[unit]
+        for other in range(len(sums)):
+            # B is symmetric. Parity deals the pairs of two changed classes evenly between them.
+            if changed[other] and other != unit and (other < unit) != ((other + unit) % 2 == 0):
+                continue
+            total = 0.0
+            for member in range(*members_of(classes, other)):
+                item = np.uint64(classes.members[np.uint64(member)])
+                total += shares[item] * row[item]
+            pairs[other >> 3, unit, other & 7] = pairs[unit >> 3, other, unit & 7] = total
+
+
+@kernel
+def unit_moments(
+    start: int,
+    stop: int,
+    pairs: Floats,
+    sizes: Floats,
+    levels: NDArray[np.uint32],
+    table: Floats,
+    first: Stage,
+    second: Stage,
+    moments: Floats,
+) -> None:
+    """Set ``moments[t, j]`` to what the classes of tile t add to m(j) and to (hBh)(j,j)."""
+    n_units = len(sizes)
+    between, result = line_buffer(first, pairs), line_buffer(first, pairs)
+    for tile in range(start, stop):
+        smooth(first, second, pairs[tile], between, result)
+        moments[tile] = 0.0
+        for other in range(tile * TILE, min(tile * TILE + TILE, n_units)):
+            smoothed, size = result[other - tile * TILE :], sizes[other]
+            for unit in range(n_units):
+                weight = table[levels[other, unit]]
+                moments[tile, 0, unit] += weight * size
+                moments[tile, 1, unit] += weight * smoothed[unit * TILE]
+
+
+@kernel
+def nearest_units(
+    start: int,
+    stop: int,
+    sums: Floats,
+    changed: Flags,
+    tiles: Floats,
+    first: Stage,
+    second: Stage,
+    scales: Floats,
+    offsets: Floats,
+    found: Floats,
+) -> None:
+    """Update these tiles, and set ``found[:, k]`` to item k's nearest unit and its distance."""
+    copy_to_tiles(start, stop, sums, changed, tiles)
+    between, result = line_buffer(first, tiles), line_buffer(first, tiles)
+    for tile in range(start, stop):
+        smooth(first, second, tiles[tile], between, result)
+        nearest, winner = spread(np.inf), spread(0.0)
+        for unit in range(len(sums)):
+            distance = multiply(load(result, unit * TILE), spread(scales[unit]))
+            distance = subtract(distance, spread(offsets[unit]))
+            winner = where_less(distance, nearest, spread(float(unit)), winner)
+            nearest = where_less(distance, nearest, distance, nearest)
+        store(found, tile * TILE, winner)
+        store(found, found.shape[1] + tile * TILE, nearest)

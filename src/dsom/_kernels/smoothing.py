@@ -1,0 +1,85 @@
+"""Multiply the partial sums by the neighbourhood, one cache line of candidates at a time.
+
+The product is taken in one or two stages, each a sparse matrix stored in blocks of five outputs.
+The five running sums stay in registers, so that every line loaded feeds five multiplications.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsom._kernels.jit import kernel, step
+from dsom._kernels.lanes import fused_add, load, spread, store
+from dsom._types import Flags, Indices, Reals, Units
+
+BLOCK = 5
+
+
+class Stage(NamedTuple):
+    """Output ``targets[b, o]`` sums ``weights[b, t, o]`` times input ``sources[b, t]``, over the
+    first ``counts[b]`` terms t."""
+
+    targets: Indices
+    counts: Indices
+    sources: Units
+    weights: Reals
+
+
+@kernel
+def fill_stage(
+    stage: Stage, sources: Units, levels: NDArray[np.uint32], table: Reals, occupied: Flags
+) -> Flags:
+    """Keep of all possible terms those that are not zero. Returns which outputs have any."""
+    reached = np.empty(stage.targets.size + 1, np.bool_)
+    for block in range(len(sources)):
+        count = 0
+        for place in range(sources.shape[1]):
+            if occupied[sources[block, place]]:
+                counts = False
+                for output in range(BLOCK):
+                    weight = table[levels[block, place, output]]
+                    stage.weights[block, count, output] = weight
+                    counts |= weight > 0
+                stage.sources[block, count] = sources[block, place]
+                count += counts
+        stage.counts[block] = count
+        for output in range(BLOCK):
+            reached[stage.targets[block, output]] = count > 0
+    return reached
+
+
+@step
+def apply_stage(stage: Stage, inputs: Reals, outputs: Reals) -> None:
+    width = 64 // inputs.itemsize
+    for block in range(len(stage.counts)):
+        sources, weights, targets = stage.sources[block], stage.weights[block], stage.targets[block]
+        a = b = c = d = e = spread(inputs.dtype.type(0))
+        for place in range(stage.counts[block]):
+            line = load(inputs, np.int64(sources[place]) * width)
+            a = fused_add(a, line, spread(weights[place, 0]))
+            b = fused_add(b, line, spread(weights[place, 1]))
+            c = fused_add(c, line, spread(weights[place, 2]))
+            d = fused_add(d, line, spread(weights[place, 3]))
+            e = fused_add(e, line, spread(weights[place, 4]))
+        store(outputs, targets[0] * width, a)
+        store(outputs, targets[1] * width, b)
+        store(outputs, targets[2] * width, c)
+        store(outputs, targets[3] * width, d)
+        store(outputs, targets[4] * width, e)
+
+
+@step
+def smooth(first: Stage, second: Stage, tile: Reals, between: Reals, result: Reals) -> None:
+    """``result[j, lane]`` = Σ_u h(u,j) ``tile[u, lane]``. The second stage may have no blocks."""
+    apply_stage(first, tile, between if len(second.counts) else result)
+    apply_stage(second, between, result)
+
+
+@kernel
+def line_buffer(stage: Stage, tiles: Reals) -> Reals:
+    """Room for the outputs of a stage, starting on a cache line."""
+    width, n_lines = tiles.shape[2], stage.targets.size + 1
+    raw = np.empty((n_lines + 1) * width, tiles.dtype)
+    skip = np.int64(-np.int64(raw.ctypes.data) % 64) // raw.itemsize
+    return raw[skip : skip + n_lines * width]

@@ -1,0 +1,212 @@
+"""Replace prototypes by better items, one at a time, minding the grid.
+
+The change in error for all M replacements comes from one pass over the candidate's row, as in
+FasterPAM (Schubert and Rousseeuw, 2021). The promising ones are then tried against the disorder.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dsom._kernels.jit import kernel, step
+from dsom._kernels.lanes import load, load_double, lowest_lane, subtract
+from dsom._types import Floats, Indices, Reals
+
+_LEAST_GAIN = 1e-9
+# A swap may buy order with at most this share of an average class's error.
+_MOST_SACRIFICED = 0.1
+
+
+class Links(NamedTuple):
+    """Item i is linked to ``items[starts[i] : starts[i + 1]]``, both ways, with these weights.
+    A link between units u and v adds its weight times ``strain[u, v]`` to the disorder."""
+
+    starts: Indices
+    items: np.ndarray
+    weights: Reals
+    strain: Reals
+
+
+class Medoids(NamedTuple):
+    """A map being improved: each item's unit, next best unit, and dissimilarity to both."""
+
+    prototypes: Indices
+    labels: Indices
+    backups: Indices
+    nearest: Floats
+    second: Floats
+    shares: Floats  # the items' weights, summing to 1
+    totals: Floats  # the error and the disorder
+
+
+class _Classes(NamedTuple):
+    first: Indices  # [u]: a member, or -1
+    following: Indices  # [i]: the next member, or -1
+    removal: Floats  # [u]: what the error would gain without unit u
+
+
+@step
+def _find_backup(matrix: Reals, medoids: Medoids, item: int) -> None:
+    label, second, backup = medoids.labels[item], np.inf, 0
+    for unit in range(len(medoids.prototypes)):
+        value = matrix[item, np.uint64(medoids.prototypes[unit])]
+        if value < second and unit != label:
+            second, backup = value, unit
+    medoids.second[item], medoids.backups[item] = second, backup
+
+
+@kernel
+def find_backups(start: int, stop: int, matrix: Reals, medoids: Medoids) -> None:
+    """Fill in the backups and the dissimilarities to them."""
+    for item in range(start, stop):
+        _find_backup(matrix, medoids, item)
+
+
+@step
+def _index_classes(medoids: Medoids, classes: _Classes) -> None:
+    for unit in range(len(classes.first)):
+        classes.first[unit], classes.removal[unit] = -1, 0.0
+    for item in range(len(medoids.labels)):
+        unit = np.uint64(medoids.labels[item])
+        classes.following[item], classes.first[unit] = classes.first[unit], item
+        classes.removal[unit] += medoids.shares[item] * (
+            medoids.second[item] - medoids.nearest[item]
+        )
+
+
+@step
+def _attracted(row: Reals, second: Floats, found: Indices) -> int:
+    """List the items that are nearer to the candidate than to their backup."""
+    count = 0
+    for first in range(0, len(row), 8):
+        whole_line = first + 8 <= len(row)
+        if whole_line and lowest_lane(subtract(load_double(row, first), load(second, first))) >= 0:
+            continue
+        for item in range(first, min(first + 8, len(row))):
+            found[np.uint64(count)] = item
+            count += row[np.uint64(item)] < second[np.uint64(item)]
+    return count
+
+
+@step
+def _error_changes(
+    row: Reals, attracted: Indices, medoids: Medoids, removal: Floats, changes: Floats
+) -> int:
+    """The change in error if the candidate replaced each unit's prototype. Returns the best."""
+    for unit in range(len(changes)):
+        changes[unit] = removal[unit]
+    shared = 0.0
+    for item in attracted:
+        share, nearest = medoids.shares[item], medoids.nearest[item]
+        shared += share * min(row[item] - nearest, 0.0)
+        changes[medoids.labels[item]] += share * (max(row[item], nearest) - medoids.second[item])
+    best, lowest = 0, np.inf
+    for unit in range(len(changes)):
+        changes[unit] += shared
+        if changes[unit] < lowest:
+            best, lowest = unit, changes[unit]
+    return best
+
+
+@step
+def _list_moves(
+    row: Reals, unit: int, attracted: Indices, medoids: Medoids, classes: _Classes, moves: Indices
+) -> tuple[int, float]:
+    """List (item, from, to) if the candidate took this unit. Returns their number and the change
+    in error, summed afresh because huge entries can cancel in `_error_changes`."""
+    count, change = 0, 0.0
+    for item in attracted:
+        if row[item] < medoids.nearest[item] and medoids.labels[item] != unit:
+            moves[count, 0], moves[count, 1], moves[count, 2] = item, medoids.labels[item], unit
+            change += medoids.shares[item] * (row[item] - medoids.nearest[item])
+            count += 1
+    item = classes.first[unit]
+    while item >= 0:
+        change += medoids.shares[item] * (
+            min(row[item], medoids.second[item]) - medoids.nearest[item]
+        )
+        if row[item] > medoids.second[item]:
+            moves[count, 0], moves[count, 1], moves[count, 2] = item, unit, medoids.backups[item]
+            count += 1
+        item = classes.following[item]
+    return count, change
+
+
+@step
+def _disorder_change(moves: Indices, labels: Indices, links: Links) -> float:
+    change = 0.0
+    for move in range(len(moves)):
+        item, before, after = (
+            moves[move, 0],
+            links.strain[moves[move, 1]],
+            links.strain[moves[move, 2]],
+        )
+        for link in range(np.uint64(links.starts[item]), np.uint64(links.starts[item + 1])):
+            other = np.uint64(labels[links.items[link]])
+            change += links.weights[link] * (after[other] - before[other])
+        labels[item] = moves[move, 2]
+    for move in range(len(moves)):
+        labels[moves[move, 0]] = moves[move, 1]
+    return change
+
+
+@step
+def _swap(matrix: Reals, candidate: int, unit: int, moves: Indices, medoids: Medoids) -> None:
+    medoids.prototypes[unit], row = candidate, matrix[candidate]
+    for move in range(len(moves)):
+        item, source, target = moves[move, 0], moves[move, 1], moves[move, 2]
+        medoids.labels[item] = target
+        if target == unit:
+            medoids.second[item], medoids.backups[item] = medoids.nearest[item], source
+        else:
+            medoids.nearest[item], medoids.backups[item] = medoids.second[item], unit
+    for item in range(len(row)):
+        if medoids.labels[item] == unit:
+            medoids.nearest[item] = row[item]
+        elif row[item] < medoids.second[item]:
+            medoids.second[item], medoids.backups[item] = row[item], unit
+        elif medoids.backups[item] == unit:
+            _find_backup(matrix, medoids, item)
+
+
+@kernel
+def try_swaps(
+    start: int,
+    stop: int,
+    matrix: Reals,
+    candidates: Indices,
+    medoids: Medoids,
+    links: Links,
+    price: float,
+    error_limit: float,
+) -> int:
+    """Make each swap that lowers error + price × disorder, within the limit on the error.
+    Not for several threads. Returns the number of swaps."""
+    n_items, n_units, totals = len(matrix), len(medoids.prototypes), medoids.totals
+    classes = _Classes(np.empty(n_units, np.int64), np.empty(n_items, np.int64), np.empty(n_units))
+    found, moves = np.empty(n_items + 1, np.int64), np.empty((n_items, 3), np.int64)
+    changes, swaps = np.empty(n_units), 0
+    _index_classes(medoids, classes)
+    for candidate in candidates[start:stop]:
+        if medoids.nearest[candidate] == 0:
+            continue
+        row = matrix[candidate]
+        attracted = found[: _attracted(row, medoids.second, found)]
+        best = _error_changes(row, attracted, medoids, classes.removal, changes)
+        own, backup = medoids.labels[candidate], medoids.backups[candidate]
+        allowance = _MOST_SACRIFICED * totals[0] / n_units if price else 0.0
+        for attempt in range(3 if price else 1):
+            unit = (best, own, backup)[attempt]
+            if changes[unit] >= allowance or (attempt and unit == best):
+                continue
+            count, error = _list_moves(row, unit, attracted, medoids, classes, moves)
+            disorder = _disorder_change(moves[:count], medoids.labels, links) if price else 0.0
+            gain = -(error + price * disorder)
+            if gain > _LEAST_GAIN * totals[0] and totals[0] + error <= max(error_limit, totals[0]):
+                _swap(matrix, candidate, unit, moves[:count], medoids)
+                _index_classes(medoids, classes)
+                totals[0] += error
+                totals[1] += disorder
+                swaps += 1
+                break
+    return swaps
