@@ -172,7 +172,7 @@ class SOM(Conventions, ABC):
             check_entries(rows[chunk], chunk.start)
             yield chunk, read_only(rows[chunk].T[needed if matched is None else matched])
 
-    def _check_settings(self) -> None:  # noqa: B027
+    def _check_settings(self) -> None:
         """Refuse bad values of the arguments that only this estimator has."""
 
     @abstractmethod

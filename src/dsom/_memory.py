@@ -23,7 +23,7 @@ def require_memory(n_bytes: float, job: str, remedy: str) -> None:
 
 def training_bytes(n_items: int, n_units: int) -> int:
     """An upper estimate of what any method needs beside the matrix."""
-    return 16 * n_items * n_units + 64 * n_units**2 + 2000 * n_items
+    return 16 * n_items * n_units + 64 * n_units**2 + 4000 * n_items
 
 
 def require_training_memory(n_items: int, n_units: int) -> None:

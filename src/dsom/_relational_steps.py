@@ -29,7 +29,7 @@ class Centres(NamedTuple):
 
 
 class RelationalSteps:
-    """Holds D twice, for the items in the columns of ``terms.matrix``: 16 bytes an item and unit."""
+    """Holds D twice for the columns of ``terms.matrix``: 16 bytes an item and unit."""
 
     def __init__(self, terms: Terms, weights: Floats, topology: Topology, team: Team) -> None:
         self._terms, self._topology, self._team = terms, topology, team

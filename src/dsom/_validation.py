@@ -87,7 +87,7 @@ def as_weights(sample_weight: Any, n_items: int) -> Floats:
     weights = np.array(as_numbers(sample_weight, "sample_weight"), dtype=np.float64)
     if weights.shape != (n_items,):
         raise InputError(
-            f"sample_weight needs one weight for each of {n_items} items; got shape {weights.shape}."
+            f"sample_weight needs a value for each of {n_items} items; got shape {weights.shape}."
         )
     bad = np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))
     if len(bad):
