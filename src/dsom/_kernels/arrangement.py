@@ -45,7 +45,8 @@ def _radiate(state: Arrangement, unit: int, sign: float, bonds: Reals) -> None:
 def anneal(
     start: int, stop: int, state: Arrangement, temperatures: Floats, noise: Reals, shifts: Indices
 ) -> None:
-    """One sweep for each temperature, in which every unit is offered ``len(noise) // 8`` partners.
+    """One sweep for each temperature, in which every unit is offered ``len(noise) // 8`` partners
+    and takes at most one: an exchange costs a thousand offers.
 
     ``noise`` is exponential, so that exchanges are accepted as in Metropolis' rule.
     Not for several threads.
@@ -70,12 +71,13 @@ def anneal(
                 b = np.uint64(classes[place])
                 gain = (pull[place, a] - held[place]) + (pull[p, b] - held[p])
                 gain += np.float32(2) * bonds[a, b] * (np.float32(1) - strain[p, place])
-                if gain > -heat * draws[offer] and a != b:
+                if gain > -heat * draws[offer] and gain != 0 and a != b:
                     for k in range(n_units):
                         difference[k] = bonds[b, k] - bonds[a, k]
-                    classes[p], classes[place], a = b, a, b
+                    classes[p], classes[place] = b, a
                     for unit, sign in ((p, 1.0), (q, -1.0)):
                         _radiate(state, unit, sign, difference)
                         for near in state.rings.order[unit, : state.rings.sizes[unit, state.reach]]:
                             held[near] = pull[near, classes[near]]
-                    held[p], held[place] = pull[p, a], pull[place, classes[place]]
+                    held[p], held[place] = pull[p, b], pull[place, a]
+                    break
