@@ -84,7 +84,7 @@ class _Search:
             # The rate of exchange at which the product stays the same.
             price = error / (disorder + _DISORDER_FLOOR) if mind_the_grid else 0.0
             swaps = self._alone.run(
-                try_swaps, n_items, 20 * n_items,
+                try_swaps, n_items, 200 * n_items,
                 self._matrix, self._job.rng.permutation(n_items), medoids, self._links,
                 price, self._trained.totals[0],
             )  # fmt: skip

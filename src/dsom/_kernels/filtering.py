@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsom._kernels.jit import kernel
-from dsom._kernels.lanes import add, load, lowest_lane, multiply, spread, store
+from dsom._kernels.lanes import add, load, lowest_lane, multiply, prefetch, spread, store
 from dsom._kernels.moves import Moves, copy_to_tiles, move_rows
 from dsom._kernels.smoothing import Stage, line_buffer, smooth
 from dsom._kernels.sums import Terms
@@ -79,6 +79,8 @@ def verify_tiles(
                 weight = table[levels[unit, classes[place]]]
                 if weight > 0:
                     reached, offset = True, classes[place] * stride + first
+                    prefetch(sums, offset + TILE)
+                    prefetch(sums, offset + TILE + TILE // 2)
                     left = add(left, multiply(spread(weight), load(sums, offset)))
                     right = add(right, multiply(spread(weight), load(sums, offset + TILE // 2)))
             if not reached:

@@ -148,3 +148,17 @@ def lowest_lane(_: Any, lanes: Any) -> Any:
         return _call(builder, "vector.reduce.fmin", lanes, element, args, fastmath=("nnan", "nsz"))
 
     return lanes.dtype(lanes), build
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, offset: Any) -> Any:
+    """Ask for a line that will be read soon. Any offset is safe."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address = builder.bitcast(_pointer(context, builder, array, *args), cgutils.voidptr_t)
+        read, second_level, data = (cgutils.int32_t(flag) for flag in (0, 2, 1))
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, read, second_level, data])
+
+    return types.void(array, types.intp), build

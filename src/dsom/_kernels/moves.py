@@ -14,6 +14,7 @@ from dsom._kernels.lanes import (
     load,
     load_double,
     multiply,
+    prefetch,
     round_whole,
     spread,
     store,
@@ -111,6 +112,7 @@ def _move_together(
         for place in range(len(items)):
             item = np.uint64(items[place])
             line = load_double(matrix, items[place] * matrix.shape[1] + k)
+            prefetch(matrix, items[place] * matrix.shape[1] + k + 128)
             line = multiply(spread(factors[item]), line)
             after = add(after, round_whole(line) if whole else line)
         store(sums, target * sums.shape[1] + k, after)
