@@ -7,7 +7,7 @@ import numpy as np
 from dsom._kernels.lanes import aligned_zeros
 from dsom._kernels.moves import NOWHERE, move_rows, plan_moves
 from dsom._kernels.relational import TILE, nearest_units, pair_sums, unit_moments
-from dsom._kernels.sums import Terms, sort_into_classes
+from dsom._kernels.sums import Terms
 from dsom._smoother import Smoother
 from dsom._team import Team
 from dsom._topology import CUTOFF, Topology, gaussian
@@ -49,14 +49,20 @@ class RelationalSteps:
         self._team.run(move_rows, n_columns, len(moves.items), self._terms, moves, self.sums)
         self._classes, self._radius, self._changed = classes, radius, moves.changed
         self._sizes = np.bincount(classes, self.shares, n_units)
-        self._tile_cost = TILE * self._smoother.prepare(radius, CUTOFF, self._sizes > 0)
+        self._tile_cost = TILE * self._smoother.prepare(radius, self._cutoff(), self._sizes > 0)
+
+    def _cutoff(self) -> float:
+        """Weights that rounding would lose beside every unit's nearest class can be left out."""
+        occupied = self._sizes > 0
+        gaps = self._topology.grid.distances[~occupied].min(axis=1, where=occupied, initial=np.inf)
+        faintest = gaussian(gaps, self._radius).min(initial=1.0)
+        return max(CUTOFF, 1e-16 * faintest) if self._terms.whole else CUTOFF
 
     def represent(self) -> Centres:
         """Centre the units on the classes of the last update."""
         team, topology, n_units = self._team, self._topology, len(self.sums)
-        members = sort_into_classes(self._classes, n_units)
         changed = self._changed, np.flatnonzero(self._changed)
-        class_sums = self.sums, members, self.shares
+        class_sums = self.sums, self._classes.astype(np.uint16), self.shares
         team.run(pair_sums, len(changed[1]), len(self.shares), *class_sums, *changed, self._pairs)
         moments = np.empty((len(self._pairs), 2, n_units))
         neighbourhood = topology.levels, gaussian(topology.distances, self._radius)

@@ -11,8 +11,7 @@ from dsom._kernels.jit import kernel
 from dsom._kernels.lanes import load, multiply, spread, store, subtract, where_less
 from dsom._kernels.moves import copy_to_tiles
 from dsom._kernels.smoothing import Stage, line_buffer, smooth
-from dsom._kernels.sums import Classes, members_of
-from dsom._types import Flags, Floats, Indices
+from dsom._types import Flags, Floats, Indices, Units
 
 TILE = 8
 
@@ -22,25 +21,22 @@ def pair_sums(
     start: int,
     stop: int,
     sums: Floats,
-    classes: Classes,
+    labels: Units,
     shares: Floats,
     changed: Flags,
     changed_units: Indices,
     pairs: Floats,
 ) -> None:
     """Update B for these of the changed classes, in tiles: ``pairs[v // 8, u, v % 8]``."""
-    for place in range(start, stop):
-        unit = changed_units[place]
-        row = sums[unit]
+    totals = np.empty(len(sums))
+    for unit in changed_units[start:stop]:
+        row, totals[:] = sums[unit], 0.0
+        for item in range(len(labels)):
+            totals[labels[item]] += shares[item] * row[item]
         for other in range(len(sums)):
-            # B is symmetric. Parity deals the pairs of two changed classes evenly between them.
-            if changed[other] and other != unit and (other < unit) != ((other + unit) % 2 == 0):
-                continue
-            total = 0.0
-            for member in range(*members_of(classes, other)):
-                item = np.uint64(classes.members[np.uint64(member)])
-                total += shares[item] * row[item]
-            pairs[other >> 3, unit, other & 7] = pairs[unit >> 3, other, unit & 7] = total
+            pairs[other >> 3, unit, other & 7] = totals[other]
+            if not changed[other]:  # B is symmetric
+                pairs[unit >> 3, other, unit & 7] = totals[other]
 
 
 @kernel
