@@ -127,7 +127,7 @@ def test_candidates_that_float32_cannot_tell_apart(gap, grid):
     agreed_trace(d, grid=GRIDS[grid], n_iter=15, random_state=0)
 
 
-@pytest.mark.parametrize("weight", [1e-11, 1.01e-12, 0.99e-12, 1e-13, 1.01e-30, 0.99e-30])
+@pytest.mark.parametrize("weight", [1e-9, 1.01e-10, 0.99e-10, 1e-11, 1.01e-30, 0.99e-30])
 @pytest.mark.parametrize("hops", [1, 2])
 @pytest.mark.parametrize("make", [plane, few_values, duplicates, unrelated])
 def test_choices_that_hang_on_a_weight_at_a_cutoff(make, hops, weight):

@@ -17,7 +17,7 @@ from dsom._types import Flags, Floats, Indices, Reals
 
 # The filter drops weights below this. Its error is then too small a share of a column's sum to
 # keep many candidates in the running, unless the entries span more than whole terms can.
-_FILTER_CUTOFF = 1e-12
+_FILTER_CUTOFF = 1e-10
 _LARGEST_SUM = 2.0**53
 
 
@@ -47,7 +47,7 @@ class FastSteps:
         self._cutoff = _FILTER_CUTOFF if terms.whole else CUTOFF
         # Either of two rough sums may be off, the one up and the other down.
         self._relative_error = 4 * (self._smoother.n_terms + 8) * 2.0**-24
-        self._absolute_error = 8 * self._cutoff * _LARGEST_SUM
+        self._absolute_error = 3 * self._cutoff * _LARGEST_SUM
 
     def assign(self, prototypes: Indices) -> tuple[Indices, int]:
         if np.array_equal(prototypes, self._prototypes):
@@ -63,8 +63,8 @@ class FastSteps:
         n_tiles, n_units = self._rough.shape
         sums = self._sums, len(labels)
         neighbourhood = self._topology.levels, gaussian(self._topology.distances, radius), occupied
-        # Usually one tile survives for each unit, but with heavy ties all may.
-        cost = n_units * n_units
+        # Usually one tile survives for each unit, but with heavy ties all may: M² a tile.
+        cost = n_units * n_units * min(1, n_units / 1000)
         (best, winners, evaluated), *others = self._team.run(
             verify_tiles, n_tiles, cost, *sums, *neighbourhood, self._rough, ceilings
         )
@@ -78,7 +78,7 @@ class FastSteps:
         n_tiles, n_units = self._rough.shape
         moves = plan_moves(self._labels, labels, n_units, self._terms.whole)
         self._labels = labels
-        cost = TILE * (len(moves.items) + self._smoother.prepare(radius, self._cutoff, occupied))
+        cost = TILE * len(moves.items) + self._smoother.prepare(radius, self._cutoff, occupied)
         update = self._terms, moves, self._sums, self._tiles
         stages = self._smoother.first, self._smoother.second
         lowest = self._team.run(filter_tiles, n_tiles, cost, *update, *stages, self._rough)

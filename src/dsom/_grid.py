@@ -187,7 +187,7 @@ def _check_size(n_units: int) -> None:
 def _as_pairs(edges: Iterable[Any]) -> NDArray[np.int64]:
     listed = list(edges)
     for edge in listed:
-        if np.shape(edge) != (2,) or not all(isinstance(u, Integral) and u >= 0 for u in edge):
+        if np.shape(edge) != (2,) or not all(isinstance(u, Integral) and int(u) >= 0 for u in edge):
             raise InputError(f"An edge must be a pair of unit numbers, 0 or more; got {edge!r}.")
     return np.array(listed, dtype=np.int64).reshape(-1, 2)
 

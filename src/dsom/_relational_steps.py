@@ -49,7 +49,7 @@ class RelationalSteps:
         self._team.run(move_rows, n_columns, len(moves.items), self._terms, moves, self.sums)
         self._classes, self._radius, self._changed = classes, radius, moves.changed
         self._sizes = np.bincount(classes, self.shares, n_units)
-        self._tile_cost = TILE * self._smoother.prepare(radius, self._cutoff(), self._sizes > 0)
+        self._tile_cost = self._smoother.prepare(radius, self._cutoff(), self._sizes > 0)
 
     def _cutoff(self) -> float:
         """Weights that rounding would lose beside every unit's nearest class can be left out."""

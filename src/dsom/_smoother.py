@@ -60,17 +60,17 @@ class Smoother:
                 _Layout(units, units, topology.levels[None], topology.distances, dtype)
             ]
             self.first = self._layouts[0].stage
-            self.second = Stage(*(table[:0] for table in self.first))
+            self.second = Stage._make(table[:0] for table in self.first)
         self.n_terms = sum(layout.sources.shape[1] for layout in self._layouts)
         self._dtype = dtype
 
     def prepare(self, radius: float, cutoff: float, occupied: Flags) -> float:
         """Set the stages, without empty classes and factors below the cutoff. Returns the
-        number of steps that smoothing a tile will take."""
+        cost of smoothing a tile, in simple operations."""
         for layout in self._layouts:
             table = gaussian(layout.distances, radius, cutoff).astype(self._dtype)
             occupied = fill_stage(layout.stage, layout.sources, layout.levels, table, occupied)
-        return float(self.first.counts.sum() + self.second.counts.sum())
+        return 6.0 * (self.first.counts.sum() + self.second.counts.sum())
 
 
 def _separate(lattice: Lattice, dtype: Any) -> list[_Layout]:

@@ -17,7 +17,7 @@ from dsom._errors import InputError
 # In simple operations. Compiled code cannot be interrupted, so no call may do more than the first;
 # below the second, waking a thread costs more than it saves.
 _LONGEST_CALL = 100_000_000
-_SHORTEST_SHARE = 30_000
+_SHORTEST_SHARE = 120_000
 
 
 def count_threads(n_jobs: int | None) -> int:

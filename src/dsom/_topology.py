@@ -15,7 +15,8 @@ LAST_RADIUS = 0.25
 
 def gaussian(distances: Floats, radius: float, cutoff: float = CUTOFF) -> Floats:
     """The neighbourhood h at these distances δ, for the radius T."""
-    weights = np.exp(-np.square(np.minimum(distances, 100 * radius) / radius))
+    # At 9 radii h is below every cutoff, and beyond it exp is slow to underflow.
+    weights = np.exp(-np.square(np.minimum(distances, 9 * radius) / radius))
     weights[weights < cutoff] = 0.0
     return weights
 

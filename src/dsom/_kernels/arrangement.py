@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsom._kernels.assignment import Rings
-from dsom._kernels.jit import kernel, step
+from dsom._kernels.jit import kernel, step, unsigned
 from dsom._kernels.swaps import Links
 from dsom._types import Floats, Indices, Reals
 
@@ -64,11 +64,11 @@ def anneal(
         for p in range(n_units):
             draws = noise[(shifts[sweep] + 7919 * p) % (len(noise) - n_offers) :]
             q = (shifts[sweep] + 31 * p) % n_units
-            a = np.uint64(classes[p])
+            a = unsigned(classes[p])
             for offer in range(n_offers):
                 q = q + 1 if q + 1 < n_units else 0
-                place = np.uint64(q)
-                b = np.uint64(classes[place])
+                place = unsigned(q)
+                b = unsigned(classes[place])
                 gain = (pull[place, a] - held[place]) + (pull[p, b] - held[p])
                 gain += np.float32(2) * bonds[a, b] * (np.float32(1) - strain[p, place])
                 if gain > -heat * draws[offer] and gain != 0 and a != b:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsom._kernels.jit import kernel, step
+from dsom._kernels.jit import kernel, signed, step
 from dsom._types import Floats, Indices, Reals, Units
 
 EPSILON = 2.0**-53
@@ -42,8 +42,8 @@ def break_tie(
             unit = contenders[place]
             done, total = 1, values[source[unit]]
             if radius > first_radius:
-                done, total = np.int64(rings.sizes[unit, radius - 1]), sums[place]
-            size = np.int64(rings.sizes[unit, radius])
+                done, total = signed(rings.sizes[unit, radius - 1]), sums[place]
+            size = signed(rings.sizes[unit, radius])
             for neighbour in rings.order[unit, done:size]:
                 total += values[source[neighbour]]
             consulted += size - done
@@ -58,7 +58,7 @@ def break_tie(
     winner = contenders[0]
     for place in range(left):
         winner = min(winner, contenders[place])
-    return np.int64(winner), consulted
+    return signed(winner), consulted
 
 
 @kernel
@@ -82,7 +82,7 @@ def assign_items(
                 contenders[tied] = unit
                 tied += 1
         labels[item], count = break_tie(
-            values, itself, contenders[:tied], np.int64(1), rings, scratch
+            values, itself, contenders[:tied], signed(1), rings, scratch
         )
         consulted += count
     return consulted

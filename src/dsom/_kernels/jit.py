@@ -6,8 +6,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for compiled code. An unsigned index spares it the test for a negative one.
+signed: Callable[[Any], int] = cast(Any, np.int64)
+unsigned: Callable[[Any], int] = cast(Any, np.uint64)
 
 # fastmath is stated because a callee otherwise inherits it from its first caller.
 _OPTIONS = {"nogil": True, "fastmath": False, "error_model": "numpy"}

@@ -70,7 +70,9 @@ def load_double(_: Any, array: Any, offset: Any) -> Any:
     double = Lanes(types.float64)
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        loaded = builder.load(_pointer(context, builder, array, *args, double.count), align=4)
+        loaded = builder.load(
+            _pointer(context, builder, array, args[0], args[1], double.count), align=4
+        )
         return builder.fpext(loaded, context.get_value_type(double))
 
     return double(array, types.intp), build

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsom._kernels.jit import kernel, step
+from dsom._kernels.jit import kernel, step, unsigned
 from dsom._kernels.lanes import (
     LINE_BYTES,
     add,
@@ -110,7 +110,7 @@ def _move_together(
     for k in range(start, in_lines, 8):
         before = after = load(sums, target * sums.shape[1] + k)
         for place in range(len(items)):
-            item = np.uint64(items[place])
+            item = unsigned(items[place])
             line = load_double(matrix, items[place] * matrix.shape[1] + k)
             prefetch(matrix, items[place] * matrix.shape[1] + k + 128)
             line = multiply(spread(factors[item]), line)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsom._kernels.assignment import EPSILON
-from dsom._kernels.jit import kernel, step, template
+from dsom._kernels.jit import kernel, signed, step, template, unsigned
 from dsom._kernels.sums import Classes, Terms, members_of, term
 from dsom._types import Floats, Indices, Units
 
@@ -99,7 +99,7 @@ def naive(start: int, stop: int, search: Search, terms: Terms) -> int:
             for other in range(len(search.best)):
                 class_total = 0.0
                 for place in range(*members_of(classes, other)):
-                    class_total += column[np.uint64(place)]
+                    class_total += column[unsigned(place)]
                 total += search.neighbourhood[unit, other] * class_total
             _offer(search.best, search.winners, unit, candidate, total)
     return (stop - start) * n_items
@@ -122,7 +122,7 @@ def early_stopping(start: int, stop: int, search: Search) -> int:
     for unit in range(start, stop):
         weights, order = search.neighbourhood[unit], search.by_distance[unit]
         for other in order:
-            for place in range(*members_of(search.classes, np.int64(other))):
+            for place in range(*members_of(search.classes, signed(other))):
                 candidate = search.classes.members[place]
                 values, ceiling = search.sums[candidate], _ceiling(search.best, unit)
                 if _nearest_first(weights, values, order, ceiling) <= ceiling:
@@ -138,7 +138,7 @@ def _branch_and_bound(start: int, stop: int, search: Search, bound: Bound) -> in
     for unit in range(start, stop):
         weights, order = search.neighbourhood[unit], search.by_distance[unit]
         for other in order:
-            first, last = members_of(search.classes, np.int64(other))
+            first, last = members_of(search.classes, signed(other))
             ceiling = _ceiling(search.best, unit)
             if first < last and (
                 other == unit or bound(weights, search.minima[other], order, ceiling) <= ceiling

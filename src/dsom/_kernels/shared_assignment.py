@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsom._kernels.assignment import EPSILON, Rings, break_tie
-from dsom._kernels.jit import kernel, step
+from dsom._kernels.jit import kernel, signed, step, unsigned
 from dsom._types import Floats, Indices, Reals, Units
 
 _BATCH = 1024  # items whose running minima fit in the first-level cache
@@ -137,13 +137,13 @@ def _core(
     contenders, key = scratch[0], 0
     if tied[-1] < _KEYED_GROUPS:
         for group in tied:
-            key |= 1 << np.int64(group)
-    slot = np.int64((np.uint64(key) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(64 - _MEMO_BITS))
+            key |= 1 << signed(group)
+    slot = signed((unsigned(key) * unsigned(0x9E3779B97F4A7C15)) >> unsigned(64 - _MEMO_BITS))
     entry = memo[slot]
     if key and keys[slot] == key:
         for place in range(entry[0]):
             contenders[place] = entry[2 + place]
-        return np.int64(entry[0]), np.int64(entry[1])
+        return signed(entry[0]), signed(entry[1])
     count, radius = _peel(contenders[: _list_units(tied, groups, contenders)], rings, scratch[1])
     if key and count <= _MEMO_CORE:
         keys[slot], entry[0], entry[1] = key, count, radius
@@ -172,14 +172,14 @@ def assign_by_groups(
         two_nearest(matrix, groups.rows, first, last, found)
         for item in range(first, last):
             nearest, second = found[0, item - first], found[1, item - first]
-            winner = np.int64(found[2, item - first])
+            winner = signed(found[2, item - first])
             if second > nearest and groups.starts[winner + 1] - groups.starts[winner] == 1:
                 labels[item] = groups.units[groups.starts[winner]]
                 continue
             n_tied, too_close = 0, False
             clear = nearest * (1 + safe_gap) + 1e-300
             for group in range(n_groups):
-                values[group] = value = matrix[np.uint64(groups.rows[group]), np.uint64(item)]
+                values[group] = value = matrix[unsigned(groups.rows[group]), unsigned(item)]
                 if value <= clear:
                     tied[n_tied] = group
                     n_tied += value == nearest

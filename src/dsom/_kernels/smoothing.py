@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dsom._kernels.jit import kernel, step
+from dsom._kernels.jit import kernel, signed, step
 from dsom._kernels.lanes import fused_add, load, spread, store
 from dsom._types import Flags, Indices, Reals, Units
 
@@ -56,7 +56,7 @@ def apply_stage(stage: Stage, inputs: Reals, outputs: Reals) -> None:
         sources, weights, targets = stage.sources[block], stage.weights[block], stage.targets[block]
         a = b = c = d = e = spread(inputs.dtype.type(0))
         for place in range(stage.counts[block]):
-            line = load(inputs, np.int64(sources[place]) * width)
+            line = load(inputs, signed(sources[place]) * width)
             a = fused_add(a, line, spread(weights[place, 0]))
             b = fused_add(b, line, spread(weights[place, 1]))
             c = fused_add(c, line, spread(weights[place, 2]))
@@ -81,5 +81,5 @@ def line_buffer(stage: Stage, tiles: Reals) -> Reals:
     """Room for the outputs of a stage, starting on a cache line."""
     width, n_lines = tiles.shape[2], stage.targets.size + 1
     raw = np.empty((n_lines + 1) * width, tiles.dtype)
-    skip = np.int64(-np.int64(raw.ctypes.data) % 64) // raw.itemsize
+    skip = signed(-signed(raw.ctypes.data) % 64) // raw.itemsize
     return raw[skip : skip + n_lines * width]

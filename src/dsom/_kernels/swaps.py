@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsom._kernels.jit import kernel, step
+from dsom._kernels.jit import kernel, step, unsigned
 from dsom._kernels.lanes import load, load_double, lowest_lane, subtract
 from dsom._types import Floats, Indices, Reals
 
@@ -49,7 +49,7 @@ class _Classes(NamedTuple):
 def _find_backup(matrix: Reals, medoids: Medoids, item: int) -> None:
     label, second, backup = medoids.labels[item], np.inf, 0
     for unit in range(len(medoids.prototypes)):
-        value = matrix[item, np.uint64(medoids.prototypes[unit])]
+        value = matrix[item, unsigned(medoids.prototypes[unit])]
         if value < second and unit != label:
             second, backup = value, unit
     medoids.second[item], medoids.backups[item] = second, backup
@@ -67,7 +67,7 @@ def _index_classes(medoids: Medoids, classes: _Classes) -> None:
     for unit in range(len(classes.first)):
         classes.first[unit], classes.removal[unit] = -1, 0.0
     for item in range(len(medoids.labels)):
-        unit = np.uint64(medoids.labels[item])
+        unit = unsigned(medoids.labels[item])
         classes.following[item], classes.first[unit] = classes.first[unit], item
         classes.removal[unit] += medoids.shares[item] * (
             medoids.second[item] - medoids.nearest[item]
@@ -83,8 +83,8 @@ def _attracted(row: Reals, second: Floats, found: Indices) -> int:
         if whole_line and lowest_lane(subtract(load_double(row, first), load(second, first))) >= 0:
             continue
         for item in range(first, min(first + 8, len(row))):
-            found[np.uint64(count)] = item
-            count += row[np.uint64(item)] < second[np.uint64(item)]
+            found[unsigned(count)] = item
+            count += row[unsigned(item)] < second[unsigned(item)]
     return count
 
 
@@ -141,8 +141,8 @@ def _disorder_change(moves: Indices, labels: Indices, links: Links) -> float:
             links.strain[moves[move, 1]],
             links.strain[moves[move, 2]],
         )
-        for link in range(np.uint64(links.starts[item]), np.uint64(links.starts[item + 1])):
-            other = np.uint64(labels[links.items[link]])
+        for link in range(unsigned(links.starts[item]), unsigned(links.starts[item + 1])):
+            other = unsigned(labels[links.items[link]])
             change += links.weights[link] * (after[other] - before[other])
         labels[item] = moves[move, 2]
     for move in range(len(moves)):
