@@ -1,0 +1,15 @@
+"""Copy or download the SCOWL word list."""
+
+from typing import TYPE_CHECKING
+
+from dsom._study.files import log_to, read_words, write_words
+from dsom._study.scowl import download_words
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+log_to(snakemake.log[0])
+release = snakemake.params.release
+words = download_words(**release) if release else read_words(snakemake.input[0])
+write_words(snakemake.output[0], words)
+print(f"{len(words)} words")

@@ -1,0 +1,18 @@
+"""Train and time one variant on one data set and grid."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dsom._study.cells import train_cell
+from dsom._study.files import log_to, write_record
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+log_to(snakemake.log[0])
+params = snakemake.params
+settings = params.settings | {"radius": params.radius}
+record = train_cell(np.load(snakemake.input.matrix), settings, params.protocol, snakemake.threads)
+write_record(snakemake.output[0], dict(snakemake.wildcards.items()) | record)
+print(f"{record['seconds']:.3f} s")

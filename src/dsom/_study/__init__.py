@@ -1,0 +1,1 @@
+"""The steps of the paper's study, as the workflow's scripts call them."""

@@ -1,0 +1,83 @@
+rule get_scowl:
+    """Runs on the submitting machine, because compute nodes often have no network."""
+    localrule: True
+    input:
+        [] if config["scowl"]["url"] else RESOURCES / "scowl/english-words.10",
+    output:
+        "results/data/scowl.txt",
+    log:
+        "results/logs/get_scowl.log",
+    conda:
+        ENVIRONMENT
+    params:
+        release=config["scowl"] if config["scowl"]["url"] else None,
+        code=code_digest("_study.scowl"),
+    script:
+        "../../scripts/get_scowl.py"
+
+
+rule filter_words:
+    localrule: True
+    input:
+        "results/data/scowl.txt",
+    output:
+        "results/data/words.txt",
+    log:
+        "results/logs/filter_words.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_digest("_study.words"),
+    script:
+        "../../scripts/filter_words.py"
+
+
+rule stem_words:
+    localrule: True
+    input:
+        "results/data/words.txt",
+    output:
+        "results/data/stems.txt",
+    log:
+        "results/logs/stem_words.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_digest("_study.stems"),
+    script:
+        "../../scripts/stem_words.py"
+
+
+rule levenshtein_matrix:
+    input:
+        "results/data/{words}.txt",
+    output:
+        "results/matrices/{words}.npy",
+    log:
+        "results/logs/matrices/{words}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=lambda w: memory_mb(*sizes_of(w.words)),
+        runtime=lambda w: minutes(*sizes_of(w.words)),
+    params:
+        code=code_digest("_strings"),
+    script:
+        "../../scripts/levenshtein_matrix.py"
+
+
+rule uniform_matrix:
+    output:
+        "results/matrices/uniform-{size}.npy",
+    log:
+        "results/logs/matrices/uniform-{size}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=lambda w: memory_mb(int(w.size)),
+        runtime=lambda w: minutes(int(w.size)),
+    params:
+        seed=config["seed"],
+        code=code_digest("_study.uniform"),
+    script:
+        "../../scripts/uniform_matrix.py"

@@ -1,0 +1,91 @@
+# Jobs wait for the compiled kernels, but their own digests say when to run again.
+KERNELS = ancient("results/kernels.json")
+
+
+rule compile_kernels:
+    """Fills numba's cache once, because it has no lock against simultaneous compilers."""
+    output:
+        "results/kernels.json",
+    log:
+        "results/logs/compile_kernels.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        code=code_digest("_study.compiling", "_refinement"),
+    script:
+        "../../scripts/compile_kernels.py"
+
+
+rule train_cell:
+    """Claims every core, so that no other job disturbs the timing."""
+    input:
+        matrix="results/matrices/{dataset}.npy",
+        kernels=KERNELS,
+    output:
+        "results/cells/{dataset}/{grid}/{variant}.json",
+    log:
+        "results/logs/cells/{dataset}/{grid}/{variant}.log",
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores
+    resources:
+        mem_mb=cell_memory,
+        runtime=cell_minutes(6 if config["protocol"] == "paper" else 1),
+    params:
+        settings=som_settings,
+        radius=config["radius"],
+        protocol=config["protocol"],
+        code=lambda w: variant_digest("_study.cells", w.variant),
+    script:
+        "../../scripts/train_cell.py"
+
+
+rule count_work:
+    input:
+        matrix="results/matrices/{dataset}.npy",
+        kernels=KERNELS,
+    output:
+        "results/counts/{dataset}/{grid}/{variant}.json",
+    log:
+        "results/logs/counts/{dataset}/{grid}/{variant}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=cell_memory,
+        runtime=cell_minutes(len(config["schedules"])),
+    params:
+        settings=som_settings,
+        schedules=config["schedules"],
+        code=lambda w: variant_digest("_study.schedules", w.variant),
+    script:
+        "../../scripts/count_work.py"
+
+
+rule train_word_map:
+    input:
+        matrix="results/matrices/words.npy",
+        kernels=KERNELS,
+    output:
+        "results/word_maps/{method}.npz",
+    log:
+        "results/logs/word_maps/train_{method}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory_mb(*sizes_of("words", config["word_map_grid"])),
+        runtime=minutes(*sizes_of("words", config["word_map_grid"])),
+    params:
+        settings={
+            "grid": shape_of(config["word_map_grid"]),
+            "n_iter": config["iterations"],
+            "radius": config["radius"],
+            "random_state": config["seed"],
+        },
+        code=lambda w: code_digest(
+            "_methods", "_model_file", "_refinement", without=unused_by(w.method)
+        ),
+    script:
+        "../../scripts/train_word_map.py"
