@@ -1,4 +1,7 @@
 import os
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
 
 import pytest
@@ -18,3 +21,21 @@ def samples():
 def eager_threads(monkeypatch):
     """Share out even the smallest job, which would otherwise stay on one thread."""
     monkeypatch.setattr(_team, "_SHORTEST_SHARE", 1)
+
+
+@pytest.fixture
+def serve(tmp_path_factory, monkeypatch):
+    """Offer some bytes from a server on loopback, and return their URL."""
+    folder = tmp_path_factory.mktemp("served")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(
+        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder)
+    ) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+
+        def offer(content):
+            (folder / "scowl.tar.gz").write_bytes(content)
+            return f"http://127.0.0.1:{server.server_port}/scowl.tar.gz"
+
+        yield offer
+        server.shutdown()

@@ -42,11 +42,12 @@ class Job(NamedTuple):
     observe: Observer
 
 
-class TrainingStrings(NamedTuple):
-    """The items themselves, where they are strings: what new strings are compared with."""
+class Source(NamedTuple):
+    """How the matrix came from a file, so that new items can be treated alike."""
 
-    format: str
-    texts: list[str]
+    format: str | None = None  # "strings" or "fasta", if the items are texts
+    texts: list[str] | None = None
+    similarity: float | None = None
 
 
 class SOM(Conventions, ABC):
@@ -65,7 +66,7 @@ class SOM(Conventions, ABC):
     n_features_in_: int
     _weights: Floats
     _between_units: Floats  # dissimilarity between any two units
-    _strings: TrainingStrings | None
+    _source: Source
     _cached_topology: Topology | None
 
     def fit(self, d: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
@@ -125,7 +126,7 @@ class SOM(Conventions, ABC):
             # A copy takes the results, so that an interrupted fit leaves an earlier one whole.
             fitted = type(self)(**self.get_params())
             fitted.grid_, fitted.item_names_, fitted.n_features_in_ = grid, names, n_items
-            fitted._weights, fitted._strings, fitted._cached_topology = weights, None, topology
+            fitted._weights, fitted._source, fitted._cached_topology = weights, Source(), topology
             fitted._train(Job(data, topology, start, radii, rng, team, observe))
             if not data.exactly_symmetric:
                 # Training read d[prototype, item], and `predict` reads d[item, prototype].
@@ -171,6 +172,9 @@ class SOM(Conventions, ABC):
         for chunk in row_chunks(*rows.shape):
             check_entries(rows[chunk], chunk.start)
             yield chunk, read_only(rows[chunk].T[needed if matched is None else matched])
+
+    def _to_own_units(self, columns: Reals, units: Indices) -> Floats:
+        return self._to_units(columns)[units, np.arange(len(units))]
 
     def _check_settings(self) -> None:
         """Refuse bad values of the arguments that only this estimator has."""

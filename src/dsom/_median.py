@@ -114,6 +114,9 @@ class MedianSOM(SOM):
     def _to_units(self, columns: Reals) -> Floats:
         return columns[self._rows_of_units()].astype(np.float64)
 
+    def _to_own_units(self, columns: Reals, units: Indices) -> Floats:
+        return columns[self._rows_of_units()[units], np.arange(len(units))].astype(np.float64)
+
 
 def _warn_of_collapse(prototypes: Indices, labels: Indices, matrix: Reals) -> None:
     """If a wide radius gives every unit the same prototype, no later iteration can part them."""

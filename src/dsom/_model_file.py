@@ -12,7 +12,7 @@ import numpy as np
 
 from dsom._atomic import replacing
 from dsom._errors import InputError
-from dsom._estimator import SOM, TrainingStrings
+from dsom._estimator import SOM, Source
 from dsom._grid import Grid, Lattice
 from dsom._median import MedianSOM
 from dsom._relational import RelationalSOM
@@ -35,7 +35,7 @@ def save(som: SOM, path: str | os.PathLike[str]) -> None:
         "settings": settings,
         "lattice": lattice and asdict(lattice),
         "item_names": som.item_names_,
-        "strings": som._strings and som._strings._asdict(),
+        "source": som._source._asdict(),
     }
     arrays: dict[str, Any] = {
         "labels": som.labels_,
@@ -102,7 +102,7 @@ def _rebuild(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Any:
     som._weights = numbers("weights", n_items)
     som._between_units = numbers("between_units", n_units, n_units)
     som.item_names_ = header["item_names"]
-    som._strings = header["strings"] and TrainingStrings(**header["strings"])
+    som._source = Source(**header["source"])
     som.history_ = {
         name.removeprefix("history_"): values
         for name, values in arrays.items()

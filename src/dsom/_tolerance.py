@@ -14,8 +14,8 @@ def rounding_tolerance(matrix: Reals) -> float:
 
 
 def typical_entry(matrix: Reals) -> float:
-    """The median of about a thousand evenly spread finite entries, in absolute value."""
+    """The median of about a thousand evenly spread entries, in absolute value, but for zeros."""
     stride = max(1, len(matrix) // 32)
     sample = np.abs(matrix[::stride, stride // 2 :: stride].astype(np.float64))
-    finite = sample[np.isfinite(sample)]
+    finite = sample[np.isfinite(sample) & (sample > 0)]
     return float(np.partition(finite, len(finite) // 2)[len(finite) // 2]) if len(finite) else 0.0

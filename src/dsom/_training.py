@@ -9,7 +9,7 @@ from dsom._types import Flags, Floats, Indices
 from dsom._validation import Dissimilarities
 
 # Called after each iteration with its labels and, where there are any, its prototypes.
-Observer = Callable[[Indices, Indices | None], None]
+Observer = Callable[[Indices, Indices | None], object]
 History = dict[str, np.ndarray]
 
 

@@ -15,7 +15,9 @@ _VARIANTS = [
     *(ALL_CORES, "fast", "bb_memo", "bb_ordered", "bb_short", "bb_full", "bb_single"),
     *("early_stopping", REFERENCE, "naive"),
 ]
-_PALETTE = dict(zip(_VARIANTS, sns.color_palette("colorblind", len(_VARIANTS)), strict=True))
+_SHADES = sns.color_palette("colorblind")
+_COLOURS = [*(_SHADES[place] for place in (9, 0, 2, 5, 4, 3, 1, 7)), "black", _SHADES[6]]
+_PALETTE = dict(zip(_VARIANTS, _COLOURS, strict=True))
 _MARKERS = dict(zip(_VARIANTS, "*PoDsv^X<>", strict=True))
 
 

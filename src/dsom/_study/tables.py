@@ -49,6 +49,9 @@ def describe(timings: pd.DataFrame) -> str:
     )
     if timings.mixed_hardware.any():
         note += " A ratio marked (!) compares runs on different kinds of machine."
+    collapsed = timings[10 * timings.units_used < timings.n_units]
+    if cells := ", ".join((collapsed.dataset + " " + collapsed.grid).unique()):
+        note += f" The map collapsed onto a few units, so times are not typical, in: {cells}."
     return note
 
 

@@ -1,0 +1,5 @@
+"""``python -m dsom``."""
+
+from dsom._cli import main
+
+raise SystemExit(main())

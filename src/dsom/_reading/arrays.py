@@ -1,0 +1,48 @@
+"""NumPy's ``.npy``."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+
+from dsom._errors import InputError
+from dsom._reading.contents import Matrix, numbered
+from dsom._types import Reals
+
+
+def load_array(source: Path | bytes) -> Reals:
+    """A file is memory-mapped copy-on-write, so repairs never reach it."""
+    from dsom._validation import as_numbers
+
+    try:
+        if isinstance(source, Path):
+            array = np.load(source, mmap_mode="c", allow_pickle=False)
+        else:
+            array = np.load(io.BytesIO(source), allow_pickle=False)
+    except (ValueError, EOFError, MemoryError):
+        raise InputError(
+            "This .npy file is truncated, or holds Python objects. Save an array of numbers again."
+        ) from None
+    if array.dtype.kind not in "fiub":
+        raise InputError(f"The array holds {array.dtype}, not real numbers. Save it as float32.")
+    return array if array.dtype in (np.float32, np.float64) else as_numbers(array, "The array")
+
+
+def parse_array(array: Reals) -> Matrix:
+    from dsom._validation import as_square
+
+    square = as_square(array)
+    return Matrix(array if array.ndim == 2 else square, numbered(len(square)))
+
+
+def is_clean(values: Reals) -> bool:
+    """The compiled check, which spares a large matrix the slower search for what to repair."""
+    from dsom._team import Team, count_threads
+    from dsom._validation import check_matrix
+
+    try:
+        with Team(count_threads(None)) as team:
+            check_matrix(np.asarray(values), np.ones(len(values)), team)
+    except InputError:
+        return False
+    return True

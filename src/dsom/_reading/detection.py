@@ -1,0 +1,124 @@
+"""Tell a file's format from its content, and hand it to that parser."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from dsom._errors import InputError
+from dsom._memory import require_memory
+from dsom._reading import arrays, clustal, nexus, pairs, phylip, strings
+from dsom._reading.cells import (
+    SPACES,
+    Dialect,
+    is_number,
+    is_word,
+    refuse_unclear_numbers,
+    sample,
+    sniff,
+)
+from dsom._reading.cleaning import Repairs, clean
+from dsom._reading.contents import Matrix, Strings
+from dsom._reading.rows import split_rows
+from dsom._reading.table import parse_table
+from dsom._reading.text import NPY_MAGIC, Lines, naming, read_bytes, split_lines
+from dsom._settings import FORMATS
+from dsom._types import Reals
+
+
+class Text(NamedTuple):
+    format: str
+    lines: Lines
+    dialect: Dialect
+
+
+def read_items(
+    path: str | os.PathLike[str], format: str | None, repairs: Repairs
+) -> Matrix | Strings:
+    with naming(path):
+        content = open_content(Path(path), format)
+        items = parse(content) if isinstance(content, Text) else arrays.parse_array(content)
+        if len(items.labels) < 2:
+            raise InputError("A map needs two items or more. Check whether the file is truncated.")
+        if isinstance(items, Strings):
+            if repairs != Repairs():
+                raise InputError(
+                    "This file holds strings. Leave out --similarity, --symmetrize and --missing."
+                )
+            return items
+        if not isinstance(content, Text):
+            if repairs.similarity is None and arrays.is_clean(items.values):
+                return items
+            require_memory(items.values.nbytes, "Repairing the matrix", "Save a repaired one.")
+        return clean(items, repairs, str(path))
+
+
+def open_content(path: Path, format: str | None) -> Text | Reals:
+    if format is not None and format not in FORMATS:
+        raise InputError(f"--format takes one of {', '.join(FORMATS)}; got {format!r}.")
+    if path.is_file():  # a pipe can be read only once
+        with path.open("rb") as file:
+            if file.read(len(NPY_MAGIC)) == NPY_MAGIC:
+                return arrays.load_array(path)
+    data = read_bytes(path)
+    if data.startswith(NPY_MAGIC):
+        return arrays.load_array(data)
+    if format == "npy" or (format == "xlsx" and not data.startswith(b"PK")):
+        raise InputError(f"This is not an .{format} file. Try without --format.")
+    lines = split_lines(data, path)
+    dialect = sniff(lines)
+    return Text(
+        _detect(lines, dialect) if format in (None, "xlsx") else str(format), lines, dialect
+    )
+
+
+def parse(text: Text) -> Matrix | Strings:
+    format, lines, dialect = text
+    if format in ("table", "phylip", "pairs"):
+        refuse_unclear_numbers(lines, dialect)
+    return {
+        "table": lambda: parse_table(split_rows(lines, dialect)),
+        "phylip": lambda: phylip.parse_phylip(lines, dialect.decimal_comma),
+        "nexus": lambda: nexus.parse_nexus(lines),
+        "clustal": lambda: clustal.parse_clustal(lines),
+        "pairs": lambda: pairs.parse_pairs(lines, dialect),
+        "strings": lambda: strings.parse_strings(lines),
+        "fasta": lambda: strings.parse_fasta(lines),
+    }[format]()
+
+
+def _detect(lines: Lines, dialect: Dialect) -> str:
+    texts = sample(lines)
+    if any(text.strip().upper().startswith("#NEXUS") for text in lines.texts[:5]):
+        return "nexus"
+    if strings.looks_like_fasta(lines):
+        return "fasta"
+    if texts[0].startswith("@") and texts[2:3] and texts[2].startswith("+"):
+        raise InputError("This looks like FASTQ. Convert it to FASTA, or use --format strings.")
+    if 2 * sum(clustal.ROW_NUMBER.match(text) is not None for text in texts) > len(texts):
+        return "clustal"
+    if all(map(is_number, texts[1:] or texts)) and dialect.delimiter != ",":
+        raise InputError(
+            "This is one column of numbers. Save a condensed matrix as .npy, or use "
+            "--format strings if they are the items."
+        )
+    tabular = strings.looks_like_a_table(lines, dialect)
+    if _looks_like_phylip(lines, dialect, tabular):
+        return "phylip"
+    if pairs.looks_like_pairs(lines, dialect) and (tabular or _ends_in_numbers(texts, dialect)):
+        return "pairs"
+    return "table" if tabular else "strings"
+
+
+def _looks_like_phylip(lines: Lines, dialect: Dialect, tabular: bool) -> bool:
+    top = phylip.find_count(lines)
+    if top is None or top + 1 == len(lines.texts) or dialect.delimiter not in (SPACES, "\t"):
+        return False
+    rows = [text[:200].split() for text in lines.texts[top + 1 : top + 4]]
+    if is_word(rows[0][0]):
+        return any(is_number(cell) for row in rows for cell in row[1:]) and (tabular or top == 0)
+    # Without labels, a lower triangle also starts with a lone number, and goes on with two.
+    return tabular and (len(rows[0]) != 2 or int(lines.texts[top]) == len(lines.texts) - top - 1)
+
+
+def _ends_in_numbers(texts: list[str], dialect: Dialect) -> bool:
+    return 2 * sum(any(map(is_number, dialect.split(text)[2:])) for text in texts) > len(texts)

@@ -1,0 +1,92 @@
+"""The user's own table about the items, joined by label."""
+
+import csv
+import warnings
+from collections import Counter
+from pathlib import Path
+
+import pandas as pd
+
+from dsom._errors import InputError
+from dsom._reading.cells import MISSING, SPACES, Dialect, is_comment
+from dsom._reading.text import Lines, naming, read_bytes, split_lines
+
+
+def read_metadata(path: str, labels: list[str]) -> pd.DataFrame:
+    """A row of text for each label, empty where the table has none.
+
+    The labels are looked for in every column, and the one that holds the most is the key.
+    """
+    known = set(labels)
+    with naming(path):
+        lines = split_lines(read_bytes(Path(path)), Path(path))
+        tables = [_split(lines, delimiter) for delimiter in ("\t", ",", ";", "|", SPACES)]
+        matches, rows, key = max((_best_key(rows, known) for rows in tables), key=lambda m: m[0])
+        if not matches:
+            raise InputError(
+                f"No column holds the items' labels, such as {labels[0]!r}, with another column "
+                f"beside it. Add one, under a header."
+            )
+        first = next(place for place, (_, row) in enumerate(rows) if _key(row, key) in known)
+        width = max(len(row) for _, row in rows[first:] if _key(row, key) in known)
+        found: dict[str, list[str]] = {}
+        for line, row in rows[first:]:
+            row += [""] * (width - len(row))
+            if row[key] in known and found.setdefault(row[key], row) != row:
+                raise InputError(f"Line {line} repeats {row[key]!r} with other values. Keep one.")
+    if absent := known - found.keys():
+        message = f"{path}: {len(absent)} items have no row, such as {min(absent)!r}."
+        warnings.warn(message, stacklevel=2)
+    names = _column_names([row for _, row in rows[:first]], width)
+    table = pd.DataFrame.from_dict(found, orient="index", columns=names).drop(columns=names[key])
+    blank = [name for name in table if name.startswith("column ") and (table[name] == "").all()]
+    return table.drop(columns=blank).reindex(labels, fill_value="").reset_index(drop=True)
+
+
+def typed(column: pd.Series) -> pd.Series:
+    """Numbers if all its values are, and none is a code such as 007; otherwise categories."""
+    values = column.mask(column.str.lower().isin(MISSING - {"none"}))
+    plain = values.str.replace(r"^([-+]?\d+),(\d+)$", r"\1.\2", regex=True)
+    numbers = pd.to_numeric(plain, errors="coerce")
+    is_numeric = numbers.count() == values.count() and not column.str.match(r"0\d").any()
+    return numbers if is_numeric else values
+
+
+def _split(lines: Lines, delimiter: str) -> list[tuple[int, list[str]]]:
+    if delimiter == SPACES:
+        return list(zip(lines.numbers, map(Dialect(SPACES).split, lines.texts), strict=True))
+    # One reader over all lines, because a quoted note may span several.
+    texts = (f"{text}\n" for text in lines.texts)
+    reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True)
+    try:
+        return [(lines.numbers[reader.line_num - 1], [c.strip() for c in row]) for row in reader]
+    except csv.Error:
+        return []
+
+
+def _key(row: list[str], key: int) -> str | None:
+    return row[key] if key < len(row) > 1 else None
+
+
+def _best_key(
+    rows: list[tuple[int, list[str]]], known: set[str]
+) -> tuple[int, list[tuple[int, list[str]]], int]:
+    hits = {
+        (c, cell) for _, row in rows if len(row) > 1 for c, cell in enumerate(row) if cell in known
+    }
+    tally = Counter(column for column, _ in hits)
+    key = min(tally, key=lambda column: (-tally[column], column), default=0)
+    return tally[key], rows, key
+
+
+def _column_names(above: list[list[str]], width: int) -> list[str]:
+    """From the first row that is about as wide as the table. R's header lacks its first cell."""
+    wide = [
+        row for row in above if len(row) >= width - 1 and sum(map(bool, row)) >= max(1, width // 2)
+    ]
+    wide = [row for row in wide if not (is_comment(row[0]) and row[0][1:2] in ("", " "))] or wide
+    header = next((row for row in wide if len(row) >= width and row[-1]), wide[-1] if wide else [])
+    names: list[str] = []
+    for number, name in enumerate([""] * (width - len(header)) + header[:width], 1):
+        names.append(f"{name or 'column'} {number}" if not name or name in names else name)
+    return names

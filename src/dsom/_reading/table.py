@@ -1,0 +1,178 @@
+"""Tables: square or triangular, with or without labels, a header, a corner or a diagonal.
+
+Labels may look like numbers, so the shape decides: each reading that the first rows allow is
+tried, the likeliest first, and the first that accounts for every row is taken.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dsom._errors import InputError
+from dsom._reading.cells import SPACES, is_comment, is_word
+from dsom._reading.contents import Matrix, numbered
+from dsom._reading.labels import column_order, counts_up, look_like_identifiers, loosely
+from dsom._reading.rows import Row, Rows
+from dsom._reading.triangles import arrange, span
+from dsom._types import Floats
+
+_NO_NUMBERS = np.empty(0)
+
+
+class _Reading(NamedTuple):
+    header: list[str]
+    body: list[Row]
+    labelled: bool
+
+    def values(self) -> list[Floats]:
+        return [row.rest if self.labelled else np.append(row.first, row.rest) for row in self.body]
+
+
+def parse_table(rows: Rows) -> Matrix:
+    readings = list(_readings(rows))
+    for reading in readings:
+        if reading.body and (matrix := _fit(reading, rows.dialect.delimiter == SPACES)):
+            return matrix
+    raise _misfit(readings[0])
+
+
+def _readings(rows: Rows) -> Iterator[_Reading]:
+    above, body = rows.above, rows.body
+    top, heads = rows.cells(body[0]), [row.head for row in body]
+    if len(top) == 1 and top[0].isdecimal() and body[1:] and is_word(heads[1]):  # a count of items
+        body, heads = body[1:], heads[1:]
+        top = rows.cells(body[0])
+    named = sum(map(is_word, heads)) > len(heads) / 4
+    header = _header(rows, above, heads)
+    if not set(header) & set(heads) and _is_header_of_numbers(top, body):
+        yield _Reading(top, body[1:], True)
+    # A lower triangle without a diagonal starts with a label and no number.
+    if above and above[-1].word is None and above[-1].head and not is_comment(above[-1].text):
+        longer = [above[-1], *body]
+        if named or above[-1].head in _header(rows, above[:-1], heads):
+            yield _Reading(_header(rows, above[:-1], heads), longer, True)
+    zeros_first = any(len(head) > 1 and head.startswith("0") for head in heads)
+    identifiers = look_like_identifiers(heads)
+    if named or set(heads) <= set(header) or (identifiers and (zeros_first or counts_up(heads))):
+        yield _Reading(header, body, True)
+    if not named:
+        yield _Reading(header, body, False)
+        if identifiers or any(map(is_word, heads)):
+            yield _Reading(header, body, True)
+    if look_like_identifiers(top) and len(top) > 1:
+        yield _Reading(top, body[1:], named or look_like_identifiers(heads[1:]))
+        yield _Reading(top, body[1:], False)
+
+
+def _header(rows: Rows, above: list[Row], heads: list[str]) -> list[str]:
+    """The last line that names the rows or is no comment; or else a comment of the right width."""
+    candidates = [(rows.cells(row), is_comment(row.text)) for row in reversed(above)]
+    for cells, comment in candidates:
+        if len(set(cells) & set(heads)) > len(heads) / 2 or (len(cells) > 1 and not comment):
+            return cells
+    last = candidates[0][0] if candidates and not any(map(is_word, heads)) else []
+    return last if len(set(last)) == len(last) == len(heads) else []
+
+
+def _is_header_of_numbers(top: list[str], body: list[Row]) -> bool:
+    """Whether the first row repeats the first column as labels, not as the first item's values."""
+    names, heads = top[-(len(body) - 1) :], [row.head for row in body[1:]]
+    if len(body) < 3 or sorted(map(loosely, names)) != sorted(map(loosely, heads)):
+        return False
+    if len(top) == len(names) or is_word(top[0]) or names != heads:
+        return len(top) == len(names) or np.isnan(body[0].first)
+    if not np.isnan(body[0].first):
+        return False
+    diagonal = [row.rest[item : item + 1] for item, row in enumerate(body[1:])]
+    if not np.isnan(np.concatenate(diagonal)).all() or counts_up(names) or '"' in body[0].text:
+        return True
+    # With an empty diagonal, labels and values have the same layout.
+    if not look_like_identifiers(names):
+        return False
+    if any(name.startswith("0") for name in names) or any((r.rest % 1 > 0).any() for r in body):
+        return True
+    raise InputError(
+        f"Line {body[0].line} could be labels or the first item's dissimilarities. "
+        f"Write 0 on the diagonal, or a word in the corner cell."
+    )
+
+
+def _fit(reading: _Reading, spaced: bool) -> Matrix | None:
+    rows, header = reading.values(), reading.header
+    labels = [row.head for row in reading.body] if reading.labelled else []
+    if extended := _add_absent_row(rows, labels, header):
+        rows, labels, header = extended
+    if spaced and len(rows) > 2 and all(len(row) == len(rows) - 1 for row in rows):
+        blanks = [np.insert(row, item, np.nan) for item, row in enumerate(rows)]
+        rows = blanks if labels and np.array_equal(blanks, np.transpose(blanks), True) else rows
+    values, n_items = arrange(rows), len(rows)
+    if values is None:
+        return None
+    columns, extra = header[-n_items:], header[:-n_items]
+    if not labels:
+        if len(header) > n_items and not spaced:
+            return None
+        return Matrix(values, columns if len(header) == n_items else numbered(n_items))
+    shared = set(map(loosely, header)) & set(map(loosely, labels))
+    if set(columns) == set(labels) and not set(extra) & set(labels):
+        pass
+    elif len(header) not in (n_items, n_items + 1) or not columns[0] or set(extra) & set(labels):
+        # A title, unless it names the items: then rows or columns are missing.
+        return None if len(shared) > n_items / 2 else Matrix(values, labels)
+    elif len(extra) == 0 and len(shared) == n_items - 1 and columns[1:] == labels[:-1]:
+        return None
+    order = column_order(labels, columns)
+    return Matrix(values if order is None else values[:, order], labels)
+
+
+def _add_absent_row(
+    rows: list[Floats], labels: list[str], header: list[str]
+) -> tuple[list[Floats], list[str], list[str]] | None:
+    """A triangle without its diagonal has one row without numbers, which is often left out."""
+    n_rows, spans = len(rows), [span(row) for row in rows]
+    lower = [end for _, end in spans] == list(range(1, n_rows + 1))
+    upper = [end - start for start, end in spans] == list(range(n_rows, 0, -1))
+    if labels:
+        first = header[1:] if header and (not header[0] or len(header) > n_rows + 1) else header
+        for names in (first, header[1:]):
+            if len(names) < n_rows or set(names[:n_rows]) == set(labels) == set(names):
+                continue
+            if lower and names[1:] in (labels, labels[:-1]) and not _ends_alike(rows, spans, -1):
+                return [_NO_NUMBERS, *rows], [names[0], *labels], []
+            if upper and names[:-1] in (labels, labels[1:]) and not _ends_alike(rows, spans, 0):
+                return [*rows, _NO_NUMBERS], [*labels, names[-1]], []
+    elif len(header) != n_rows:
+        if lower and not _ends_alike(rows, spans, -1):
+            return [_NO_NUMBERS, *rows], [], header
+        if upper and not _ends_alike(rows, spans, 0):
+            return [*rows, _NO_NUMBERS], [], header
+    return None
+
+
+def _ends_alike(rows: list[Floats], spans: list[tuple[int, int]], side: int) -> bool:
+    """Whether the rows' first or last numbers could be a diagonal: all 0, or all the highest."""
+    ends = {float(row[start:end][side]) for row, (start, end) in zip(rows, spans, strict=True)}
+    return ends == {0.0} or (len(rows) > 1 and ends == {max(map(np.nanmax, rows))})
+
+
+def _misfit(reading: _Reading) -> InputError:
+    lengths = [span(row)[1] for row in reading.values()]
+    remedy = (
+        "If the file is truncated, copy it again; if it is a list, use --format strings or pairs."
+    )
+    steps = np.diff(lengths)
+    usual = int(np.clip(np.median(steps), -1, 1)) if len(steps) else 0
+    offsets = np.array(lengths) - usual * np.arange(len(lengths))
+    expected = int(np.median(offsets) + 0.5) if lengths else 0
+    for item in np.flatnonzero(offsets != expected)[:1]:
+        row = reading.body[item]
+        return InputError(
+            f"Line {row.line} ({row.head[:40]!r}) has {lengths[item]} values where "
+            f"{expected + usual * item} are expected. {remedy}"
+        )
+    n_columns = max([*lengths, len(reading.header) - 1])
+    return InputError(
+        f"The table has {len(lengths)} rows but {n_columns} columns, so it is not a matrix of "
+        f"dissimilarities between items. {remedy}"
+    )
