@@ -13,6 +13,12 @@ SOURCE = CHECKOUT / "src"
 RESOURCES = CHECKOUT / "resources"
 ENVIRONMENT = str(CHECKOUT / "environment.yml")
 METHODS = ["median", "refined", "relational"]
+FAMILIES = {
+    "paper": ["_median", "_variants"],
+    "fast": ["_median", "_fast"],
+    "refined": ["_median", "_fast", "_refinement"],
+    "relational": ["_relational", "_relational_steps", "_fast"],
+}
 FIGURES = ["speedups", "cost_model", "pruning"]
 # For sizing jobs before the lists exist.
 WORD_COUNTS = {"words": 3202, "stems": 2224}
@@ -21,9 +27,7 @@ if len(MAPS) < len(config["maps"]):
     raise WorkflowError("Two entries of maps: have the same name. Rename one.")
 
 # Jobs must run the code that `code_digest` read, whichever dsom is installed.
-os.environ["PYTHONPATH"] = os.pathsep.join(
-    filter(None, [str(SOURCE), os.environ.get("PYTHONPATH")])
-)
+os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [str(SOURCE), os.getenv("PYTHONPATH")])))
 
 
 wildcard_constraints:
@@ -34,6 +38,7 @@ wildcard_constraints:
     grid=r"[1-9]\d*x[1-9]\d*",
     variant="naive|partial_sums|early_stopping|bb_(single|full|short|ordered|memo)|fast",
     method="|".join(METHODS),
+    family="|".join(FAMILIES),
     figure="|".join(FIGURES),
     name=r"\w[\w.-]*",
     seed=r"\d+",
@@ -62,18 +67,24 @@ def code_digest(*modules, without=()):
     return hashlib.sha256(b"".join(map(sources.get, sorted(sources)))).hexdigest()[:16]
 
 
-def variant_digest(module, variant):
-    return code_digest(module, without=["_variants" if variant == "fast" else "_fast"])
+def family_of(name):
+    """Which kernels a variant or a method runs."""
+    return name if name in FAMILIES else "fast" if name == "median" else "paper"
 
 
-def unused_by(method):
-    """The modules that this method never runs."""
-    unused = {
-        "median": ["_refinement", "_relational"],
-        "refined": ["_relational"],
-        "relational": ["_refinement", "_median"],
-    }
-    return ["_variants", *unused[method]]
+def kernels_of(name):
+    return f"results/kernels/{family_of(name)}.json"
+
+
+def training_digest(name, *modules):
+    """`code_digest` of training with this variant or method, and of these modules."""
+    own = FAMILIES[family_of(name)]
+    others = {module for family in FAMILIES.values() for module in family} - set(own)
+    return code_digest(*own, *modules, without=others)
+
+
+def method_of(name):
+    return MAPS[name].get("method", "refined")
 
 
 def shape_of(grid):

@@ -1,12 +1,12 @@
 rule get_scowl:
-    """Runs on the submitting machine, because compute nodes often have no network."""
-    localrule: True
     input:
         [] if config["scowl"]["url"] else RESOURCES / "scowl/english-words.10",
     output:
         "results/data/scowl.txt",
     log:
         "results/logs/get_scowl.log",
+    """Runs on the submitting machine, because compute nodes often have no network."""
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -17,13 +17,13 @@ rule get_scowl:
 
 
 rule filter_words:
-    localrule: True
     input:
         "results/data/scowl.txt",
     output:
         "results/data/words.txt",
     log:
         "results/logs/filter_words.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -33,13 +33,13 @@ rule filter_words:
 
 
 rule stem_words:
-    localrule: True
     input:
         "results/data/words.txt",
     output:
         "results/data/stems.txt",
     log:
         "results/logs/stem_words.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:

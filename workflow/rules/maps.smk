@@ -1,7 +1,7 @@
 rule train_map:
     input:
         data=lambda w: MAPS[w.name]["input"],
-        kernels=KERNELS,
+        kernels=lambda w: kernels_of(method_of(w.name)),
     output:
         model="results/map_seeds/{name}/{seed}.npz",
         score="results/map_seeds/{name}/{seed}.json",
@@ -15,10 +15,7 @@ rule train_map:
         runtime=map_minutes,
     params:
         settings=lambda w: map_settings(w.name, without=["clusters", "metadata"]),
-        code=lambda w: code_digest(
-            *["_mapping", "_model_file", "_refinement", "_scaling"],
-            without=unused_by(MAPS[w.name].get("method", "refined")),
-        ),
+        code=lambda w: training_digest(method_of(w.name), "_mapping", "_model_file", "_scaling"),
     script:
         "../../scripts/train_map.py"
 

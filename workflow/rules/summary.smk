@@ -1,6 +1,4 @@
 rule check_agreement:
-    """Fails the run if two variants of a cell differ at any iteration."""
-    localrule: True
     input:
         cell_files,
     output:
@@ -12,6 +10,8 @@ rule check_agreement:
         ),
     log:
         "results/logs/{scope}/check_agreement.log",
+    """Fails the run if two variants of a cell differ at any iteration."""
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -21,7 +21,6 @@ rule check_agreement:
 
 
 rule make_tables:
-    localrule: True
     input:
         agreement="results/{scope}/agreement.tsv",
         cells=cell_files,
@@ -47,6 +46,7 @@ rule make_tables:
         counts="results/{scope}/tables/counts.tsv",
     log:
         "results/logs/{scope}/make_tables.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -56,7 +56,6 @@ rule make_tables:
 
 
 rule draw_figure:
-    localrule: True
     input:
         timings="results/{scope}/tables/timings.tsv",
         cells=cell_files,
@@ -70,6 +69,7 @@ rule draw_figure:
         "results/{scope}/figures/{figure}.pdf",
     log:
         "results/logs/{scope}/{figure}.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -79,7 +79,6 @@ rule draw_figure:
 
 
 rule draw_word_map:
-    localrule: True
     input:
         model="results/word_maps/{method}.npz",
         words="results/data/words.txt",
@@ -93,6 +92,7 @@ rule draw_word_map:
         "results/word_maps/{method}.pdf",
     log:
         "results/logs/word_maps/draw_{method}.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:

@@ -1,20 +1,18 @@
-# Jobs wait for the compiled kernels, but their own digests say when to run again.
-KERNELS = ancient("results/kernels.json")
-
-
 rule compile_kernels:
-    """Fills numba's cache once, because it has no lock against simultaneous compilers."""
+    """Fills numba's cache, one job at a time: it has no lock against simultaneous compilers."""
     output:
-        "results/kernels.json",
+        "results/kernels/{family}.json",
     log:
-        "results/logs/compile_kernels.log",
+        "results/logs/kernels/{family}.log",
     conda:
         ENVIRONMENT
+    threads: workflow.cores
     resources:
+        compilers=1,
         mem_mb=2000,
         runtime=10,
     params:
-        code=code_digest("_study.compiling", "_refinement"),
+        code=lambda w: training_digest(w.family),
     script:
         "../../scripts/compile_kernels.py"
 
@@ -23,7 +21,7 @@ rule train_cell:
     """Claims every core, so that no other job disturbs the timing."""
     input:
         matrix="results/matrices/{dataset}.npy",
-        kernels=KERNELS,
+        kernels=lambda w: kernels_of(w.variant),
     output:
         "results/cells/{dataset}/{grid}/{variant}.json",
     log:
@@ -38,7 +36,7 @@ rule train_cell:
         settings=som_settings,
         radius=config["radius"],
         protocol=config["protocol"],
-        code=lambda w: variant_digest("_study.cells", w.variant),
+        code=lambda w: training_digest(w.variant, "_study.cells"),
     script:
         "../../scripts/train_cell.py"
 
@@ -46,7 +44,7 @@ rule train_cell:
 rule count_work:
     input:
         matrix="results/matrices/{dataset}.npy",
-        kernels=KERNELS,
+        kernels=lambda w: kernels_of(w.variant),
     output:
         "results/counts/{dataset}/{grid}/{variant}.json",
     log:
@@ -59,7 +57,7 @@ rule count_work:
     params:
         settings=som_settings,
         schedules=config["schedules"],
-        code=lambda w: variant_digest("_study.schedules", w.variant),
+        code=lambda w: training_digest(w.variant, "_study.schedules"),
     script:
         "../../scripts/count_work.py"
 
@@ -67,7 +65,7 @@ rule count_work:
 rule train_word_map:
     input:
         matrix="results/matrices/words.npy",
-        kernels=KERNELS,
+        kernels=lambda w: kernels_of(w.method),
     output:
         "results/word_maps/{method}.npz",
     log:
@@ -84,8 +82,6 @@ rule train_word_map:
             "radius": config["radius"],
             "random_state": config["seed"],
         },
-        code=lambda w: code_digest(
-            "_methods", "_model_file", "_refinement", without=unused_by(w.method)
-        ),
+        code=lambda w: training_digest(w.method, "_methods", "_model_file"),
     script:
         "../../scripts/train_word_map.py"

@@ -1,12 +1,14 @@
-"""Compile every kernel that the workflow's jobs will load."""
+"""Compile the kernels that the workflow's jobs will load."""
 
-from dsom._median import VARIANTS
 from dsom._methods import make_estimator
 from dsom._study.cells import SMALL_MATRIX, warm_up
+from dsom._variants import PAPER_VARIANTS
 
 
-def compile_all() -> None:
-    for variant in VARIANTS:
-        warm_up(variant)
-    for method in ("refined", "relational"):
-        make_estimator(method, grid=(3, 3), n_iter=2, random_state=0).fit(SMALL_MATRIX)
+def compile_family(family: str) -> None:
+    """``family`` is "paper" for all its variants, "fast", or a method."""
+    if family in ("paper", "fast"):
+        for variant in PAPER_VARIANTS if family == "paper" else [family]:
+            warm_up(variant)
+    else:
+        make_estimator(family, grid=(3, 3), n_iter=2, random_state=0).fit(SMALL_MATRIX)
