@@ -144,6 +144,13 @@ def test_metadata_is_joined_by_label(text, capsys):
     assert joined.metadata_x.tolist() == ["'=1+1", "", "", "'=1+1"]
 
 
+def test_a_header_may_be_an_item_too():
+    Path("words.txt").write_text("word\nname\nother")
+    Path("meta.csv").write_text("word,letters\nname,4\nword,4\nother,5")
+    run("map words.txt --out out --metadata meta.csv")
+    assert table().letters.tolist() == [4, 4, 5]
+
+
 def test_no_label_becomes_a_formula():
     labels = ["=1+1", "+A1", "-2+3", "@SUM(A1)", "'=x", "-1.5", "001", "NA", 'a\t"b"', "$x^$"]
     pd.DataFrame(plane(10), labels, labels).to_csv("odd.csv")
@@ -160,7 +167,7 @@ def test_no_label_becomes_a_formula():
         ("map out --out new", "out: Is a directory"),
         ("map d.csv --out new --grid 7x7", "49 units, but there are only 40"),
         ("map d.csv --out new --grid ten", "ROWSxCOLS"),
-        ("map d.csv --out new --clusters 30", "more than the 4 units"),
+        ("map d.csv --out new --clusters 30", "more than the 9 units"),
         ("map d.csv --out new --sample 5", "for strings only"),
         ("map d.csv --out new --missing nan", "finite number"),
         ("map d.csv --out new --similarity 0.5", "above --similarity 0.5"),

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from helpers import GRIDS
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse.csgraph import shortest_path
+from scipy.spatial.distance import pdist
 
 from dsom import Grid
 from dsom._topology import Topology
@@ -30,7 +32,11 @@ def test_positions_are_row_major():
 def test_a_graph_is_laid_out_with_neighbours_one_apart():
     ring = Grid.from_edges((unit, (unit + 1) % 8) for unit in range(8))
     assert ring.hops[0].tolist() == [0, 1, 2, 3, 4, 3, 2, 1]
-    assert_allclose(np.linalg.norm(np.diff(ring.positions, axis=0), axis=1), 1)
+    assert_allclose(np.linalg.norm(np.diff(ring.positions, axis=0), axis=1), 1, 1e-3)
+
+
+def test_no_two_units_of_a_tree_are_drawn_on_one_spot():
+    assert pdist(GRIDS["tree"].positions).min() > 0.5
 
 
 @pytest.mark.parametrize(

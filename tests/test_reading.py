@@ -67,6 +67,7 @@ FORMS = {
     "nexus, pages": NEXUS + "format interleave;/matrix/a 0/b 1.5 0/c 2 4/d 3 5/c 0/d 6.25 0/;",
     "pairs": "a b 1.5/a c 2/a d 3/b c 4/b d 5/c d 6.25",
     "pairs, header": "from,to,n,distance/a,b,9,1.5/a,c,9,2/a,d,9,3/b,c,9,4/d,b,9,5/c,d,9,6.25",
+    "pairs, value between": "a,1.5,b/a,2,c/a,3,d/b,4,c/b,5,d/c,6.25,d",
     "pairs, indexed": ",p,q,d/0,a,b,1.5/1,a,c,2/2,a,d,3/3,b,c,4/4,b,d,5/5,c,d,6.25",
     "mash": "/".join(f"{'abcd'[j]}\t{'abcd'[i]}\t{d}\t0\t9|10" for (i, j), d in np.ndenumerate(D)),
 }
@@ -173,6 +174,11 @@ def test_encodings(read, encoding, line_end, pack):
     check(read(pack(text.encode(encoding))), ["é", *"bcd"])
 
 
+def test_labels_that_look_the_same_match(read):
+    text = SQUARE.replace(",a", ",é\xa0x").replace("/a", '/"e\u0301/x"')
+    check(read(text), ["é x", *"bcd"])
+
+
 def test_a_code_page_is_named(read):
     with pytest.warns(UserWarning, match="Line 1 .*Windows-1252"):
         check(read(SQUARE.replace("a", "é").replace("/", "\n").encode("cp1252")), ["é", *"bcd"])
@@ -275,6 +281,8 @@ def test_the_format_can_be_forced(read):
         (SQUARE.replace("0,1.5", "0,1..5"), "Line 2: '1..5' is not a number"),
         (SQUARE.replace("0,4,5", "0,4"), "Line 3 .* has 3 values where 4"),
         (SQUARE[:-7], "Line 5 .*truncated"),
+        ("a 0/b 1.5 0/c 2 4 0/d 3 5 6", "Line 4 .*truncated"),
+        (",a,b,c,d/a/b,1.5/c", "truncated"),
         (SQUARE[:-13], "3 rows but 4 columns.*truncated"),
         (",a,b,c,d/a,0/b,1,0/c,2,3,0", "3 rows but 4 columns.*truncated"),
         (",1,2,3/1,,5,6/2,5,,7/3,6,7,".replace("1", "9"), "could be labels"),

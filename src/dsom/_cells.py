@@ -39,7 +39,7 @@ def captions(labels: Sequence[str]) -> list[list[str]]:
     """Each label as a few short lines. Long ones lose what all share, such as a folder."""
     texts = [re.sub(r"[\s\x00-\x1f]+", " ", label) for label in labels]
     distinct = sorted(set(texts) - {""})
-    if len(distinct) > 1 and max(map(len, distinct)) > 2 * _LINE:
+    if len(distinct) > 1 and max(map(len, distinct)) > _LINE:
         head = re.sub(r"[^\W_]*$", "", _shared_start(distinct))
         tail = re.sub(r"^[^\W_]*", "", _shared_start([t[::-1] for t in distinct])[::-1])
         texts = [text.removeprefix(head).removesuffix(tail) or text for text in texts]

@@ -85,7 +85,7 @@ def _parser() -> argparse.ArgumentParser:
     mapping = commands.add_parser(
         "map", help=about, description=about, epilog=_MAP_EXAMPLES, **style
     )
-    mapping.add_argument("input", metavar="INPUT")
+    mapping.add_argument("input", metavar="INPUT", help="distances, FASTA, or a string a line")
     mapping.add_argument("--out", required=True, type=Path, metavar="DIR", help="where to write")
     _add_map_options(mapping)
     reading = _add_reading_options(mapping)

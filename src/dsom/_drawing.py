@@ -44,7 +44,7 @@ def draw_units(ax: Axes, grid: Grid, layer: Layer, labels: Sequence[str] = ()) -
     shapes = grid.positions[:, None] + corners
     ax.add_collection(LineCollection(list(drawn_edges(grid)), colors="#999999", zorder=0))
     ax.add_collection(
-        PolyCollection(list(shapes), facecolors=layer.colours, edgecolors="white", linewidths=0.8)
+        PolyCollection(list(shapes), facecolors=layer.colours, edgecolors="#b0b0b0", linewidths=0.5)
     )
     (left, top), (right, bottom) = shapes.min(axis=(0, 1)), shapes.max(axis=(0, 1))
     ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")

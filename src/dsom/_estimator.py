@@ -74,7 +74,7 @@ class SOM(Conventions, ABC):
 
         Parameters
         ----------
-        d : array of shape (N, N), DataFrame, or condensed vector
+        d : array of shape (N, N), DataFrame, condensed vector, or what ``read_matrix`` returns
             Finite, non-negative and symmetric, with a zero diagonal. A contiguous float32 or
             float64 array, memory-mapped or not, is neither copied nor changed.
         y : ignored

@@ -5,11 +5,14 @@ from typing import Any
 import numpy as np
 
 from dsom._errors import InputError
+from dsom._matrix import Matrix
 from dsom._types import Indices
 
 
 def labelled_square(data: Any) -> tuple[Any, list[str] | None]:
-    """A DataFrame with its columns in the order of its rows, and its labels. Other input as is."""
+    """The values, with a DataFrame's columns in the order of its rows; and any labels."""
+    if isinstance(data, Matrix):
+        return data.values, data.labels
     if not (hasattr(data, "index") and hasattr(data, "columns")):
         return data, None
     rows, columns = _texts(data.index), _texts(data.columns)
@@ -34,9 +37,8 @@ def match_columns(data: Any, names: list[str] | None, needed: Indices) -> Indice
     if names is None or not hasattr(data, "columns"):
         return None
     columns = _texts(data.columns)
-    if columns in (names, _numbering(len(names))) and set(columns) != set(names):
-        return None
-    if columns == names or set(names).isdisjoint(columns):
+    unlabelled = columns == _numbering(len(names)) and set(columns) != set(names)
+    if columns == names or unlabelled or set(names).isdisjoint(columns):
         return None
     wanted = [names[item] for item in needed]
     if len(set(columns)) < len(columns):

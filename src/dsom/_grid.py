@@ -119,7 +119,7 @@ class Grid:
         """Any connected graph, given as pairs of unit numbers from 0. δ is the number of hops.
 
         ``positions``, one (x, y) to a unit, serve for drawing and for ``init="mds"``. Without
-        them the graph is laid out by classical scaling.
+        them the graph is laid out by multidimensional scaling.
         """
         pairs = _as_pairs(edges)
         n_units = int(pairs.max(initial=0)) + 1
@@ -208,9 +208,9 @@ def _count_hops(pairs: NDArray[np.int64], n_units: int) -> NDArray[np.int32]:
 
 
 def _lay_out(hops: NDArray[np.int32]) -> NDArray[np.float64]:
-    from dsom._scaling import classical_scaling
+    from dsom._scaling import classical_scaling, relax
 
-    positions = classical_scaling(hops.astype(np.float64) ** 2)
+    positions = relax(classical_scaling(hops.astype(np.float64) ** 2), hops)
     first, second = np.nonzero(hops == 1)
     if len(first):
         positions /= np.linalg.norm(positions[first] - positions[second], axis=1).mean()

@@ -9,10 +9,11 @@ import numpy as np
 from dsom._errors import InputError
 from dsom._estimator import SOM, Source
 from dsom._grid import Grid
+from dsom._matrix import Matrix
 from dsom._methods import make_estimator
 from dsom._progress import progress
 from dsom._reading.cleaning import Repairs
-from dsom._reading.contents import Matrix, Strings
+from dsom._reading.contents import Strings
 from dsom._reading.detection import read_items
 from dsom._settings import Settings
 from dsom._strings import string_matrix
@@ -48,7 +49,9 @@ def load_items(settings: Settings) -> Items:
         rows, counts = rows[chosen], counts[chosen]
     grid = _choose_grid(settings, len(rows))
     texts, names = ([values[row] for row in rows] for values in (whole.texts, whole.labels))
-    return Items(whole, grid, string_matrix(texts, settings.jobs), names, counts * 1.0, texts)
+    return Items(
+        whole, grid, string_matrix(texts, settings.jobs), names, counts.astype(float), texts
+    )
 
 
 def train_map(items: Items, settings: Settings) -> SOM:
@@ -72,7 +75,7 @@ def _choose_grid(settings: Settings, n_items: int) -> Grid:
     if settings.grid is None:
         # 5√N units is the usual rule; on small data it would leave too few items to a unit.
         side = math.sqrt(min(5 * math.sqrt(n_items), n_items / 8))
-        rows = cols = max(2, round(side)) if n_items >= 4 else 1
+        rows = cols = max(round(side), 3 if n_items >= 18 else 2 if n_items >= 4 else 1)
         rows += settings.toroidal and rows > 1 and rows % 2
         cols = n_items if rows == 1 else cols
     elif size := re.fullmatch(r"(\d{1,9})\s*[xX×]\s*(\d{1,9})", settings.grid.strip()):

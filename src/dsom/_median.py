@@ -54,7 +54,7 @@ class MedianSOM(SOM):
         ``radius``; ``energy``, the sum of the units' S; ``moved``, the items that changed unit;
         ``sums``, the S evaluated; ``neighbours``, those consulted on ties, per item.
     item_names_ : list of str or None
-        The labels of a DataFrame.
+        The labels of a DataFrame or a file.
     """
 
     def __init__(

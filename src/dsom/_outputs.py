@@ -58,7 +58,7 @@ def write_map(
     labels = placed.unit.to_numpy()
     counts, heights = np.bincount(labels, minlength=n_units), quality.u_matrix(som)
     units = unit_table(som).assign(count=counts, u_matrix=heights)
-    layers = [count_layer(counts * 1.0), u_matrix_layer(heights)]
+    layers = [count_layer(counts.astype(float)), u_matrix_layer(heights)]
     if settings.clusters is not None:
         groups = quality.super_clusters(som, settings.clusters)
         units["cluster"], placed["cluster"] = groups, groups[labels]

@@ -1,8 +1,9 @@
-"""Classical multidimensional scaling to the plane."""
+"""Multidimensional scaling to the plane."""
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import eigh
+from scipy.spatial.distance import cdist
 
 
 def classical_scaling(squared: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -17,3 +18,13 @@ def classical_scaling(squared: NDArray[np.float64]) -> NDArray[np.float64]:
     # An eigenvector's sign is the solver's whim.
     vectors *= np.sign(vectors[np.abs(vectors).argmax(axis=0), [0, 1]])
     return vectors * np.sqrt(np.where(values > 1e-12 * abs(values[0]), values, 0))
+
+
+def relax(points: NDArray[np.float64], distances: NDArray[np.int32]) -> NDArray[np.float64]:
+    """Steps of stress majorisation, which part the points that classical scaling puts on one
+    spot, such as the leaves of a tree. Large graphs get fewer steps."""
+    points = points + np.random.default_rng(0).normal(0, 1e-3, points.shape)
+    for _ in range(min(300, 10**8 // distances.size)):
+        pulls = distances / np.maximum(cdist(points, points), 1e-12)
+        points = (pulls.sum(axis=1, keepdims=True) * points - pulls @ points) / len(points)
+    return points

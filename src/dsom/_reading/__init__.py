@@ -2,8 +2,9 @@
 
 import os
 
+from dsom._matrix import Matrix
 from dsom._reading.cleaning import Repairs
-from dsom._reading.contents import Matrix, Strings
+from dsom._reading.contents import Strings
 from dsom._reading.detection import read_items
 from dsom._strings import string_matrix
 

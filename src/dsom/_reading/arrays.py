@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from dsom._errors import InputError
-from dsom._reading.contents import Matrix, numbered
+from dsom._matrix import Matrix
+from dsom._reading.contents import numbered
 from dsom._types import Reals
 
 

@@ -97,22 +97,24 @@ def sniff(lines: Lines) -> Dialect:
     return Dialect(delimiter, len(commas) > sum("." in cell for cell in numbers))
 
 
+def join_quoted(lines: Lines, dialect: Dialect) -> Lines:
+    """Undo line breaks inside a quoted cell, which a spreadsheet's labels may have."""
+    opens = re.compile(rf'(^|{re.escape(dialect.delimiter)})"([^"]|"")*$')
+    texts: list[str] = []
+    numbers, is_open = [], False
+    for text, line in zip(lines.texts, lines.numbers, strict=True):
+        if is_open:
+            texts[-1] += f" {text}"
+        else:
+            texts.append(text)
+            numbers.append(line)
+        is_open = is_open != (text.count('"') % 2 == 1) and (is_open or bool(opens.search(text)))
+    return lines if is_open else Lines(texts, numbers, lines.terminated)
+
+
 def refuse_unclear_numbers(lines: Lines, dialect: Dialect) -> None:
     """Stop at numbers that could be read in two ways, or that end in the middle."""
-    if dialect.decimal_comma and dialect.delimiter != ";":
-        cells = (cell.strip() for text in lines.texts for cell in dialect.split(text)[1:])
-        example = None
-        for cell in cells:
-            if "," in cell and is_number(cell):
-                if not _MAYBE_THOUSANDS.fullmatch(cell):
-                    break
-                example = example or cell
-        else:
-            line = next(n for text, n in zip(*lines[:2], strict=True) if str(example) in text)
-            raise InputError(
-                f"Line {line}: the comma in {example!r} could mark decimals or thousands. "
-                f"Save the numbers with a decimal point and no thousands separator."
-            )
+    _refuse_unclear_commas(lines, dialect)
     if not lines.terminated:
         tail = [cell for text in lines.texts[-2:] for cell in dialect.split(text)[1:]]
         *others, last = [re.fullmatch(r"\s*\d+[.,](\d*)", cell) for cell in tail] or [None]
@@ -122,6 +124,23 @@ def refuse_unclear_numbers(lines: Lines, dialect: Dialect) -> None:
                 f"Line {lines.numbers[-1]} ends in {last[0].strip()!r}, shorter than the other "
                 f"numbers, so the file looks truncated. If it is whole, add a line end."
             )
+
+
+def _refuse_unclear_commas(lines: Lines, dialect: Dialect) -> None:
+    if not dialect.decimal_comma or dialect.delimiter == ";":
+        return
+    first = None
+    for text, line in zip(lines.texts, lines.numbers, strict=True):
+        for cell in map(str.strip, dialect.split(text)[1:]):
+            if "," in cell and is_number(cell):
+                if not _MAYBE_THOUSANDS.fullmatch(cell):
+                    return
+                first = first or f"Line {line}: the comma in {cell!r}"
+    if first:
+        raise InputError(
+            f"{first} could mark decimals or thousands. "
+            f"Save the numbers with a decimal point and no thousands separator."
+        )
 
 
 def not_a_number(line: int, cell: str) -> InputError:

@@ -12,7 +12,7 @@ from numbers import Real
 import numpy as np
 
 from dsom._errors import InputError
-from dsom._reading.contents import Matrix
+from dsom._matrix import Matrix
 from dsom._reading.labels import refuse_duplicates
 from dsom._team import row_chunks
 from dsom._tolerance import LARGEST_ENTRY, rounding_tolerance, typical_entry
@@ -87,8 +87,8 @@ def convert(
                     f"Give the largest possible similarity."
                 )
             raise InputError(
-                f"The value for {pair} is negative, {value:g}. If these are correlations or scores, "
-                f"use --similarity TOP; if it marks a missing pair, write NA instead."
+                f"The value for {pair} is negative, {value:g}. For correlations or scores, use "
+                f"--similarity TOP; if it marks a missing pair, write NA instead."
             )
         block[block < 0] = 0
     if fill:

@@ -2,8 +2,8 @@
 
 import re
 
+from dsom._matrix import Matrix
 from dsom._reading.cells import SPACES, Dialect, is_comment
-from dsom._reading.contents import Matrix
 from dsom._reading.rows import split_rows
 from dsom._reading.table import parse_table
 from dsom._reading.text import Lines

@@ -1,26 +1,11 @@
-"""What a file can hold."""
+"""What parsers build, beside a `Matrix`."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from dsom._memory import require_memory
-from dsom._types import Floats, Reals
-
-
-@dataclass(frozen=True)
-class Matrix:
-    """Dissimilarities, with a label for each row. Straight from a parser, NaN marks a gap."""
-
-    values: Reals
-    labels: list[str]
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Reals:
-        return np.array(self.values, dtype=dtype, copy=copy)
-
-    def __repr__(self) -> str:
-        return f"<Matrix of {len(self.labels)} items>"
+from dsom._types import Floats
 
 
 @dataclass(frozen=True)

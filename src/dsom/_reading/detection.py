@@ -1,10 +1,12 @@
 """Tell a file's format from its content, and hand it to that parser."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 from dsom._errors import InputError
+from dsom._matrix import Matrix
 from dsom._memory import require_memory
 from dsom._reading import arrays, clustal, nexus, pairs, phylip, strings
 from dsom._reading.cells import (
@@ -12,12 +14,13 @@ from dsom._reading.cells import (
     Dialect,
     is_number,
     is_word,
+    join_quoted,
     refuse_unclear_numbers,
     sample,
     sniff,
 )
 from dsom._reading.cleaning import Repairs, clean
-from dsom._reading.contents import Matrix, Strings
+from dsom._reading.contents import Strings
 from dsom._reading.rows import split_rows
 from dsom._reading.table import parse_table
 from dsom._reading.text import NPY_MAGIC, Lines, naming, read_bytes, split_lines
@@ -66,16 +69,18 @@ def open_content(path: Path, format: str | None) -> Text | Reals:
         raise InputError(f"This is not an .{format} file. Try without --format.")
     lines = split_lines(data, path)
     dialect = sniff(lines)
-    return Text(
-        _detect(lines, dialect) if format in (None, "xlsx") else str(format), lines, dialect
-    )
+    if format is None or format == "xlsx":
+        format = _detect(lines, dialect)
+    if format in ("table", "pairs"):
+        lines = join_quoted(lines, dialect)
+    if format in ("table", "pairs", "phylip"):
+        refuse_unclear_numbers(lines, dialect)
+    return Text(format, lines, dialect)
 
 
 def parse(text: Text) -> Matrix | Strings:
     format, lines, dialect = text
-    if format in ("table", "phylip", "pairs"):
-        refuse_unclear_numbers(lines, dialect)
-    return {
+    parsers: dict[str, Callable[[], Matrix | Strings]] = {
         "table": lambda: parse_table(split_rows(lines, dialect)),
         "phylip": lambda: phylip.parse_phylip(lines, dialect.decimal_comma),
         "nexus": lambda: nexus.parse_nexus(lines),
@@ -83,7 +88,8 @@ def parse(text: Text) -> Matrix | Strings:
         "pairs": lambda: pairs.parse_pairs(lines, dialect),
         "strings": lambda: strings.parse_strings(lines),
         "fasta": lambda: strings.parse_fasta(lines),
-    }[format]()
+    }
+    return parsers[format]()
 
 
 def _detect(lines: Lines, dialect: Dialect) -> str:

@@ -1,6 +1,7 @@
 """The user's own table about the items, joined by label."""
 
 import csv
+import re
 import warnings
 from collections import Counter
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from dsom._errors import InputError
-from dsom._reading.cells import MISSING, SPACES, Dialect, is_comment
+from dsom._reading.cells import MISSING, SPACES, Dialect
 from dsom._reading.text import Lines, naming, read_bytes, split_lines
 
 
@@ -28,6 +29,8 @@ def read_metadata(path: str, labels: list[str]) -> pd.DataFrame:
                 f"beside it. Add one, under a header."
             )
         first = next(place for place, (_, row) in enumerate(rows) if _key(row, key) in known)
+        if sum(_key(row, key) == rows[first][1][key] for _, row in rows) > 1 and first == 0:
+            first = 1  # a header such as "word", which is an item too
         width = max(len(row) for _, row in rows[first:] if _key(row, key) in known)
         found: dict[str, list[str]] = {}
         for line, row in rows[first:]:
@@ -46,10 +49,17 @@ def read_metadata(path: str, labels: list[str]) -> pd.DataFrame:
 def typed(column: pd.Series) -> pd.Series:
     """Numbers if all its values are, and none is a code such as 007; otherwise categories."""
     values = column.mask(column.str.lower().isin(MISSING - {"none"}))
-    plain = values.str.replace(r"^([-+]?\d+),(\d+)$", r"\1.\2", regex=True)
+    plain = values
+    if not values.str.fullmatch(r"[^,]*|[1-9]\d{0,2},\d{3}", na=True).all():  # not thousands
+        plain = values.str.replace(",", ".")
     numbers = pd.to_numeric(plain, errors="coerce")
-    is_numeric = numbers.count() == values.count() and not column.str.match(r"0\d").any()
-    return numbers if is_numeric else values
+    odd = values[numbers.isna()].dropna()
+    if 0 < len(odd) < numbers.count():
+        message = (
+            f"Metadata {column.name!r} is coloured as categories: {odd.iloc[0]!r} is no number."
+        )
+        warnings.warn(message, stacklevel=2)
+    return values if len(odd) or column.str.match(r"0\d").any() else numbers
 
 
 def _split(lines: Lines, delimiter: str) -> list[tuple[int, list[str]]]:
@@ -80,12 +90,10 @@ def _best_key(
 
 
 def _column_names(above: list[list[str]], width: int) -> list[str]:
-    """From the first row that is about as wide as the table. R's header lacks its first cell."""
-    wide = [
-        row for row in above if len(row) >= width - 1 and sum(map(bool, row)) >= max(1, width // 2)
-    ]
-    wide = [row for row in wide if not (is_comment(row[0]) and row[0][1:2] in ("", " "))] or wide
-    header = next((row for row in wide if len(row) >= width and row[-1]), wide[-1] if wide else [])
+    """From the first of the fullest rows above the items. R's header lacks its first cell."""
+    wide = [row for row in above if width - 1 <= len(row) and any(row[1:] or row)]
+    wide = [row for row in wide if not re.match(r"#(\s|$)", row[0])] or wide
+    header = max(wide, key=lambda row: sum(map(bool, row[1 - width :])), default=[])
     names: list[str] = []
     for number, name in enumerate([""] * (width - len(header)) + header[:width], 1):
         names.append(f"{name or 'column'} {number}" if not name or name in names else name)

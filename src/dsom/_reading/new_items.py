@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from dsom._errors import InputError
-from dsom._reading.cells import is_word, refuse_unclear_numbers
+from dsom._matrix import Matrix
+from dsom._reading.cells import is_word
 from dsom._reading.cleaning import Repairs, convert, mirror
-from dsom._reading.contents import Matrix, Strings, blank_matrix, numbered
+from dsom._reading.contents import Strings, blank_matrix, numbered
 from dsom._reading.detection import Text, open_content, parse
 from dsom._reading.labels import counts_up, loosely, refuse_duplicates
 from dsom._reading.pairs import Pairs, enter, read_pairs
@@ -35,7 +36,6 @@ def read_new_items(
         elif content.format in ("strings", "fasta"):
             return parse(content)
         elif content.format == "pairs":
-            refuse_unclear_numbers(content.lines, content.dialect)
             rows = _from_pairs(read_pairs(content.lines, content.dialect), names, wanted)
         else:
             rows = _from_matrix(content, names, needed)
@@ -72,7 +72,6 @@ def _from_matrix(text: Text, names: list[str], needed: Indices) -> Matrix:
         ):
             mirror(square.values)
             return replace(square, values=square.values[:, _columns(wanted, square.labels)])
-    refuse_unclear_numbers(text.lines, text.dialect)
     return _from_rectangle(split_rows(text.lines, text.dialect), names, needed)
 
 

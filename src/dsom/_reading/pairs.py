@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dsom._errors import InputError
+from dsom._matrix import Matrix
 from dsom._reading.cells import Dialect, is_comment, is_number, is_word, not_a_number, sample
-from dsom._reading.contents import Matrix, blank_matrix
+from dsom._reading.contents import blank_matrix
 from dsom._reading.text import Lines
 from dsom._types import Floats, Indices
 
@@ -24,7 +25,8 @@ class Pairs(NamedTuple):
 
 
 class _Columns(NamedTuple):
-    first_label: int
+    first: int
+    second: int
     value: int
     width: int
 
@@ -34,10 +36,11 @@ def looks_like_pairs(lines: Lines, dialect: Dialect) -> bool:
     columns = _find_columns(rows)
     if columns is None or 2 * len(rows) < len(sample(lines)):
         return False
-    if _mostly(is_word, rows, columns.first_label + 1):
-        return _mostly(bool, rows, columns.first_label)
+    if _mostly(is_word, rows, columns.second):
+        return _mostly(bool, rows, columns.first)
     # Numbered items repeat, and there are more lines than a table of this width would have.
-    ends = [row[:2] for row in rows if is_number(row[columns.value])]
+    data = [row for row in rows if is_number(row[columns.value])]
+    ends = [(row[columns.first], row[columns.second]) for row in data]
     if not all(cell.isdecimal() for pair in ends for cell in pair):
         return False
     if len(ends) == columns.width == 3:
@@ -52,15 +55,16 @@ def read_pairs(lines: Lines, dialect: Dialect) -> Pairs:
     columns = _find_columns(_typical_rows(lines, dialect))
     if columns is None:
         raise InputError("A list of pairs needs two labels and a number on each line.")
-    first, value, width = columns
+    first, second, value, width = columns
     places: dict[str, int] = {}
-    ends, cells, numbers = [], [], []
+    numbers: list[int] = []
+    ends, cells = [], []
     for text, line in zip(lines.texts, lines.numbers, strict=True):
         row = dialect.split(text)
         if len(row) != width or not numbers or "#" in row[0] or not row[first]:
             if not "".join(row).strip():
                 continue
-            is_pair = len(row) == width and not is_word(row[value]) and row[first + 1].strip()
+            is_pair = len(row) == width and not is_word(row[value]) and row[second].strip()
             if not numbers and not is_pair and not _is_broken_pair(row, columns):
                 value = _named_column(row, width, value)
                 continue
@@ -72,7 +76,7 @@ def read_pairs(lines: Lines, dialect: Dialect) -> Pairs:
                     f"Mend it, or copy the file again if it is truncated."
                 )
         ends.append(places.setdefault(row[first].strip(), len(places)))
-        ends.append(places.setdefault(row[first + 1].strip(), len(places)))
+        ends.append(places.setdefault(row[second].strip(), len(places)))
         cells.append(row[value])
         numbers.append(line)
     values, odd = dialect.numbers(cells)
@@ -118,14 +122,16 @@ def _find_columns(rows: list[list[str]]) -> _Columns | None:
     width = len(rows[0])
     if width < 3:
         return None
-    # R and pandas put a row number first.
-    indexed = width > 3 and not _mostly(is_word, rows, 0) and _mostly(is_word, rows, 2)
-    first = int(
-        indexed or (width > 3 and not rows[0][0] and is_word(rows[0][1]) and len(rows) > width)
-    )
+    named = [_mostly(is_word, rows, column) for column in range(width)]
+    if named == [True, False, True]:
+        return _Columns(0, 2, 1, width)
+    if named == [False, True, True]:
+        return _Columns(1, 2, 0, width)
+    # R and pandas put a row number first, under an empty heading.
+    first = int(width > 3 and not named[0] and (named[2] or not rows[0][0]))
     for value in range(first + 2, width):
-        if not _mostly(is_word, rows, value) and any(is_number(row[value]) for row in rows):
-            return _Columns(first, value, width)
+        if not named[value] and any(is_number(row[value]) for row in rows):
+            return _Columns(first, first + 1, value, width)
     return None
 
 

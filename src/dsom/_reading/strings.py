@@ -1,7 +1,8 @@
 """Items themselves: one string to a line, or FASTA."""
 
 import re
-import unicodedata
+from collections import Counter
+from collections.abc import Callable
 
 from dsom._errors import InputError
 from dsom._reading.cells import SPACES, Dialect, is_number, is_word, sample
@@ -9,11 +10,13 @@ from dsom._reading.contents import Strings
 from dsom._reading.labels import refuse_duplicates
 from dsom._reading.text import Lines
 
+_DECIMAL = re.compile(r"(?<![\w.])\d+[.,]\d+(?![\d.])")
+
 
 def parse_strings(lines: Lines) -> Strings:
     """Lines that start with "# " are comments; "#tag" is an item."""
     labels = [text.strip() for text in lines.texts if not re.match(r"#(\s|$)", text)]
-    return Strings("strings", [unicodedata.normalize("NFC", label) for label in labels], labels)
+    return Strings("strings", labels, labels)
 
 
 def parse_fasta(lines: Lines) -> Strings:
@@ -55,19 +58,16 @@ def looks_like_a_table(lines: Lines, dialect: Dialect) -> bool:
     """Whether this was meant as a matrix, even a broken one. It must not be mapped as words."""
     texts = sample(lines)
     rows = [[cell.strip() for cell in dialect.split(text)] for text in texts]
-    numeric = [row for row in rows if any(map(is_number, row[1:]))]
-    numeric = [row for row in numeric if 2 * sum(map(is_word, row[1:])) < len(row[1:])]
-    telling = any(
-        dialect.delimiter != SPACES or len(row) > 2 or re.search(r"\d[.,]\d", row[1])
-        for row in numeric
-    )
-    with_decimals = [
-        text for text in texts if len(re.findall(r"(?<![\w.])\d+[.,]\d+(?![\d.])", text)) > 1
-    ]
-    widths = {len(row) for row in rows[len(rows) // 2 :]}
-    columns = dialect.delimiter != SPACES and len(widths) == 1 and min(widths) > 2
-    return (
-        (telling and 3 * len(numeric) >= len(rows))
-        or 2 * max(len(with_decimals), sum("\t" in text.strip() for text in texts)) > len(texts)
-        or columns
-    )
+
+    def most(test: Callable[[str], object]) -> bool:
+        return 2 * sum(bool(test(text)) for text in texts) > len(texts)
+
+    if most(lambda text: "\t" in text.strip() or len(_DECIMAL.findall(text)) > 1):
+        return True
+    numeric = [row for row in rows if sum(map(is_number, row[1:])) > sum(map(is_word, row[1:]))]
+    if dialect.delimiter == SPACES:  # "Pixel 8" is a name, unless some line says otherwise
+        telling = any(len(row) > 2 or _DECIMAL.search(" ".join(row)) for row in numeric)
+        return telling and 3 * len(numeric) >= len(rows)
+    width, count = Counter(map(len, rows)).most_common(1)[0]
+    has_corner = any(len(row) > 2 and not row[0] and all(row[2:]) for row in rows[:5])
+    return 4 * len(numeric) >= len(rows) or has_corner or (width > 2 and 4 * count >= 3 * len(rows))

@@ -5,6 +5,7 @@ import csv
 import gzip
 import io
 import os
+import unicodedata
 import warnings
 import zipfile
 import zlib
@@ -34,7 +35,8 @@ class Lines(NamedTuple):
     terminated: bool  # whether the last has its line end
 
     def select(self, places: range | list[int]) -> "Lines":
-        texts, numbers = ([values[place] for place in places] for values in self[:2])
+        texts = [self.texts[place] for place in places]
+        numbers = [self.numbers[place] for place in places]
         return Lines(texts, numbers, self.terminated or numbers[-1:] != self.numbers[-1:])
 
 
@@ -69,6 +71,8 @@ def split_lines(data: bytes, path: Path) -> Lines:
     text = _sheet_as_text(data, path) if data.startswith(b"PK\x03\x04") else _decode(data, path)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():  # labels that look the same must match
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
     # Not splitlines, which also breaks at characters that a label may hold.
     every = text.lstrip("\ufeff").rstrip("\x1a").split("\n")
     numbers = [number for number, line in enumerate(every, 1) if line and not line.isspace()]

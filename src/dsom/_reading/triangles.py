@@ -36,7 +36,9 @@ def arrange(rows: list[Floats]) -> Floats | None:
     """The matrix, if the rows have some shape. Gaps may pad a triangle on either side."""
     n_items, spans = len(rows), [span(row) for row in rows]
     if all(end <= item + 1 <= len(rows[item]) + 1 for item, (_, end) in enumerate(spans)):
-        return fill(rows, "lower")
+        with_diagonal = [end == item + 1 for item, (_, end) in enumerate(spans)]
+        cut_short = n_items > 2 and all(with_diagonal[:-1]) and not with_diagonal[-1]
+        return None if cut_short else fill(rows, "lower")
     numbers = [row[start:end] for row, (start, end) in zip(rows, spans, strict=True)]
     lengths = row_lengths(n_items)
     if list(map(len, numbers)) in (list(lengths["upper"]), list(lengths["upper with diagonal"])):
