@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
+SNAKEMAKE := $(BIN)/snakemake --cores all --rerun-incomplete --show-failed-logs
+
+.PHONY: run study report test test-slurm lint bench
+
+run: .venv/workflow.installed
+	$(SNAKEMAKE) quick
+
+study: .venv/workflow.installed
+	$(SNAKEMAKE)
+
+# The whole study's report, or with TARGET=quick the slice's.
+TARGET ?= all
+report: .venv/workflow.installed
+	$(SNAKEMAKE) $(TARGET)
+	$(BIN)/snakemake $(TARGET) --cores all --report report.html
+
+test: .venv/dev.installed
+	$(BIN)/pytest
+
+test-slurm: .venv/dev.installed
+	$(BIN)/pytest -m slurm
+
+lint: .venv/dev.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+# Some parts only: make bench PARTS="speed quality"
+bench: .venv/bench.installed
+	$(BIN)/python -m benchmarks $(PARTS)
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/%.installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) ".[workflow,$*]"
+	touch $@
