@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_info
 
 from dsom import MedianSOM, _team
 from dsom._kernels import jit
+from dsom._methods import make_estimator
 
 
 def fit(seed):
@@ -59,6 +60,19 @@ def test_an_interrupt_abandons_the_pieces_that_are_left():
         team.run(kernel, 10**5, 10**6)
     assert sum(begun) < 10**5
     assert max(begun) * 10**6 <= _team._LONGEST_CALL
+
+
+@pytest.mark.parametrize("method", ["median", "refined", "relational"])
+def test_ctrl_c_at_any_moment_is_a_keyboard_interrupt(method):
+    d, som = plane(1500), make_estimator(method, grid=(12, 12), n_iter=20, n_jobs=2)
+    som.fit(d)
+    for step in range(30):
+        timer = threading.Timer(0.003 * step, signal.raise_signal, [signal.SIGINT])
+        with pytest.raises(KeyboardInterrupt):
+            timer.start()
+            for _ in range(1000):
+                som.fit(d)
+        timer.join()
 
 
 def test_an_interrupted_fit_leaves_the_earlier_one():

@@ -1,7 +1,5 @@
 """The ``fast`` variant: the same result as the exhaustive search, on all cores."""
 
-from functools import reduce
-
 import numpy as np
 
 from dsom._kernels.assignment import Rings
@@ -43,6 +41,9 @@ class FastSteps:
         self._sums[:, n_items:] = 2 * _LARGEST_SUM  # padding must never look best
         self._tiles = aligned_zeros((n_tiles, n_units, TILE), np.float32)
         self._rough = np.empty((n_tiles, n_units), np.float32)
+        # Each piece of work reports in the row of its first tile; the other rows are never touched.
+        self._lowest = np.empty_like(self._rough)
+        self._verified = np.empty(self._rough.shape), np.empty(self._rough.shape, np.int64)
         self._smoother = Smoother(topology, np.float32)
         self._cutoff = _FILTER_CUTOFF if terms.whole else CUTOFF
         # Either of two rough sums may be off, the one up and the other down.
@@ -65,14 +66,22 @@ class FastSteps:
         neighbourhood = self._topology.levels, gaussian(self._topology.distances, radius), occupied
         # Usually one tile survives for each unit, but with heavy ties all may: M² a tile.
         cost = n_units * n_units * min(1, n_units / 1000)
-        (best, winners, evaluated), *others = self._team.run(
-            verify_tiles, n_tiles, cost, *sums, *neighbourhood, self._rough, ceilings
+        pieces = self._team.run(
+            verify_tiles,
+            n_tiles,
+            cost,
+            *sums,
+            *neighbourhood,
+            self._rough,
+            ceilings,
+            self._verified,
         )
-        for later_best, later_winners, count in others:
+        best, winners = (found[0].copy() for found in self._verified)
+        for start, _ in pieces[1:]:
+            later_best, later_winners = (found[start] for found in self._verified)
             np.copyto(winners, later_winners, where=later_best < best)
-            best = np.minimum(best, later_best)
-            evaluated += count
-        return winners, best, evaluated
+            np.minimum(best, later_best, out=best)
+        return winners, best, sum(evaluated for _, evaluated in pieces)
 
     def _filter(self, labels: Indices, occupied: Flags, radius: float) -> Reals:
         n_tiles, n_units = self._rough.shape
@@ -81,5 +90,6 @@ class FastSteps:
         cost = TILE * len(moves.items) + self._smoother.prepare(radius, self._cutoff, occupied)
         update = self._terms, moves, self._sums, self._tiles
         stages = self._smoother.first, self._smoother.second
-        lowest = self._team.run(filter_tiles, n_tiles, cost, *update, *stages, self._rough)
-        return reduce(np.minimum, lowest)
+        found = self._rough, self._lowest
+        starts = self._team.run(filter_tiles, n_tiles, cost, *update, *stages, *found)
+        return self._lowest[starts].min(axis=0)

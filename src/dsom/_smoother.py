@@ -69,7 +69,9 @@ class Smoother:
         cost of smoothing a tile, in simple operations."""
         for layout in self._layouts:
             table = gaussian(layout.distances, radius, cutoff).astype(self._dtype)
-            occupied = fill_stage(layout.stage, layout.sources, layout.levels, table, occupied)
+            reached = np.empty(layout.stage.targets.size + 1, np.bool_)
+            fill_stage(layout.stage, layout.sources, layout.levels, table, occupied, reached)
+            occupied = reached
         return 6.0 * (self.first.counts.sum() + self.second.counts.sum())
 
 

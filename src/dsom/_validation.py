@@ -130,9 +130,8 @@ def check_matrix(given: Reals, weights: Floats, team: Team) -> Dissimilarities:
 
     weight_exponent = -int(np.frexp(weights.max())[1])
     shares = np.ldexp(weights, weight_exponent)
-    surveys = team.run(survey_columns, n_items, n_items, matrix, shares, LARGEST_ENTRY)
-    bad_rows, sums, smallest = zip(*surveys, strict=True)
-    if max(bad_rows) >= 0:
+    sums, smallest = survey = np.empty((2, n_items))
+    if max(team.run(survey_columns, n_items, n_items, matrix, shares, LARGEST_ENTRY, survey)) >= 0:
         for row in range(n_items):
             check_entries(given[row : row + 1], row)
     typical = typical_entry(matrix)
@@ -140,9 +139,9 @@ def check_matrix(given: Reals, weights: Floats, team: Team) -> Dissimilarities:
     exactly_symmetric = _check_symmetry(given, matrix, typical, team)
 
     # The margin covers the rounding of these sums and of the terms.
-    exponent = min(53 - int(np.frexp(max(map(np.max, sums)) * 1.001)[1]), 1000)
+    exponent = min(53 - int(np.frexp(sums.max() * 1.001)[1]), 1000)
     factors = np.ldexp(shares, exponent)
-    finest = np.ldexp(min(map(np.min, smallest)), exponent)
+    finest = np.ldexp(smallest.min(), exponent)
     whole = bool(finest * _RELATIVE_ERROR >= 0.5) or _rounds_well(matrix, factors, typical, team)
     terms = Terms(matrix, factors, whole)
     return Dissimilarities(
@@ -186,11 +185,10 @@ def _check_symmetry(given: Reals, matrix: Reals, typical: float, team: Team) -> 
 def _rounds_well(matrix: Reals, factors: Floats, typical: float, team: Team) -> bool:
     """Whether whole terms keep the promised accuracy. Where a few huge entries or weights set the
     scale they do not, and the terms stay as they are."""
-    n_items, below_median = len(matrix), typical / 2
-    results = team.run(
-        rounding_excess, n_items, n_items, matrix, factors, _RELATIVE_ERROR, below_median
+    n_items, below_median, excess = len(matrix), typical / 2, np.zeros(len(matrix))
+    reaching = team.run(
+        rounding_excess, n_items, n_items, matrix, factors, _RELATIVE_ERROR, below_median, excess
     )
-    excess = max(np.max(columns) for columns, _ in results)
-    if 2 * sum(reaching for _, reaching in results) <= matrix.size:
+    if 2 * sum(reaching) <= matrix.size:
         below_median = 0.0
-    return bool(excess <= _ERROR_OF_MEDIAN * below_median * factors[factors > 0].min())
+    return bool(excess.max() <= _ERROR_OF_MEDIAN * below_median * factors[factors > 0].min())

@@ -10,14 +10,12 @@ _BLOCK = 32
 
 @kernel
 def survey_columns(
-    start: int, stop: int, matrix: Reals, weights: Floats, limit: float
-) -> tuple[int, Floats, Floats]:
-    """The first row with an entry outside [0, limit], or -1; and for each column, the sum and the
-    smallest positive value of its weighted entries."""
-    sums = np.empty(stop - start)
-    smallest = np.empty(stop - start)
-    sums[:] = 0.0
-    smallest[:] = np.inf
+    start: int, stop: int, matrix: Reals, weights: Floats, limit: float, found: Floats
+) -> int:
+    """Set ``found[:, k]`` to the sum and the smallest positive value of column k's weighted
+    entries. Returns the first row with an entry outside [0, limit], or -1."""
+    sums, smallest = found[0, start:stop], found[1, start:stop]
+    sums[:], smallest[:] = 0.0, np.inf
     for item in range(len(matrix)):
         row, weight, in_range = matrix[item, start:stop], weights[item], 0
         for k in range(len(row)):
@@ -26,8 +24,8 @@ def survey_columns(
             sums[k] += entry
             smallest[k] = entry if (entry > 0) & (entry < smallest[k]) else smallest[k]
         if in_range < len(row):
-            return item, sums, smallest
-    return -1, sums, smallest
+            return item
+    return -1
 
 
 @kernel
@@ -55,12 +53,17 @@ def find_asymmetry(
 
 @kernel
 def rounding_excess(
-    start: int, stop: int, matrix: Reals, factors: Floats, allowed: float, threshold: float
-) -> tuple[Floats, int]:
-    """For each column, the error of rounding its scaled entries beyond the ``allowed`` share of
-    each; and how many entries reach ``threshold``."""
-    excess = np.empty(stop - start)
-    excess[:] = 0.0
+    start: int,
+    stop: int,
+    matrix: Reals,
+    factors: Floats,
+    allowed: float,
+    threshold: float,
+    found: Floats,
+) -> int:
+    """Add to ``found[k]`` the error of rounding column k's scaled entries, beyond the ``allowed``
+    share of each. Returns how many entries reach ``threshold``."""
+    excess = found[start:stop]
     reaching = 0
     for item in range(len(matrix)):
         row, factor = matrix[item, start:stop], factors[item]
@@ -69,4 +72,4 @@ def rounding_excess(
             beyond = abs(np.rint(entry) - entry) - allowed * entry
             excess[k] += beyond if beyond > 0 else 0.0
             reaching += row[k] >= threshold
-    return excess, reaching
+    return reaching

@@ -25,14 +25,15 @@ def filter_tiles(
     first: Stage,
     second: Stage,
     rough: Reals,
-) -> Reals:
+    lowest_by_start: Reals,
+) -> int:
     """Update these tiles, and set ``rough[t, j]`` to about the lowest S(j,k) in tile t.
-    Returns each unit's lowest."""
+    Returns ``start``, the row of ``lowest_by_start`` with each unit's lowest."""
     n_items = len(terms.matrix)
     move_rows(start * TILE, min(stop * TILE, n_items), terms, moves, sums)
     copy_to_tiles(start, stop, sums, moves.changed, tiles)
     between, result = line_buffer(first, tiles), line_buffer(first, tiles)
-    lowest = np.empty(len(sums), np.float32)
+    lowest = lowest_by_start[start]
     lowest[:] = np.inf
     for tile in range(start, stop):
         smooth(first, second, tiles[tile], between, result)
@@ -40,7 +41,7 @@ def filter_tiles(
             rough[tile, unit] = lowest_lane(load(result, unit * TILE))
         for unit in range(len(sums)):
             lowest[unit] = rough[tile, unit] if rough[tile, unit] < lowest[unit] else lowest[unit]
-    return lowest
+    return start
 
 
 @kernel
@@ -54,14 +55,15 @@ def verify_tiles(
     occupied: Flags,
     rough: Reals,
     ceilings: Floats,
-) -> tuple[Floats, Indices, int]:
-    """Each unit's lowest S and its candidate, over those of these tiles that are not above its
-    ceiling; and the number of sums evaluated.
+    by_start: tuple[Floats, Indices],
+) -> tuple[int, int]:
+    """Find each unit's lowest S and its candidate, in those of these tiles that are not above its
+    ceiling. Returns ``start``, their row in ``by_start``, and the number of sums evaluated.
 
     Each lane repeats `weighted_sum` but for terms that are zero, which change no bit.
     """
     n_units, stride = sums.shape
-    best, winners = np.empty(n_units), np.empty(n_units, np.int64)
+    best, winners = by_start[0][start], by_start[1][start]
     classes, totals = np.empty(n_units, np.uint16), np.empty(TILE)
     best[:], winners[:] = np.inf, 0
     n_classes, evaluated = 0, 0
@@ -92,4 +94,4 @@ def verify_tiles(
                 evaluated += 1
                 if totals[lane] < best[unit]:
                     best[unit], winners[unit] = totals[lane], first + lane
-    return best, winners, evaluated
+    return start, evaluated

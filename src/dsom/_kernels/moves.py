@@ -20,7 +20,7 @@ from dsom._kernels.lanes import (
     store,
     subtract,
 )
-from dsom._kernels.sums import Terms, members_of, sort_into_classes, term
+from dsom._kernels.sums import Classes, Terms, members_of, sort_into_classes, term
 from dsom._types import Flags, Floats, Indices, Reals
 
 NOWHERE = -1
@@ -40,24 +40,31 @@ class Moves(NamedTuple):
     changed: Flags
 
 
-@kernel
 def plan_moves(old: Indices, new: Indices, n_units: int, whole: bool) -> Moves:
-    """Moves from the old labels to the new, sorted by target, then by old class, then by item.
+    """Moves from the old labels to the new, sorted by target, then by old class, then by item."""
+    fresh = bool(old[0] == NOWHERE)
+    classes = sort_into_classes(old if whole and not fresh else new, n_units)
+    heirs, changed = np.empty(n_units, np.int64), np.zeros(n_units, np.bool_)
+    moves = np.empty((3, len(new)), np.int64)
+    _choose_heirs(old, new, classes, whole and not fresh, heirs, changed)
+    items, sources, targets = moves[:, : _list_moves(old, new, classes, heirs, moves)]
+    return Moves(heirs, items, sources, targets, changed)
 
-    When units trade prototypes, most of a class moves to one place. Its sums are then carried
-    there, and only the rest of its rows are read.
-    """
-    changed, heirs = np.empty(n_units, np.bool_), np.empty(n_units, np.int64)
-    votes, starts = np.empty(n_units, np.int64), np.empty(n_units + 1, np.int64)
-    changed[:], votes[:], starts[:] = False, 0, 0
-    fresh = old[0] == NOWHERE
+
+@kernel
+def _choose_heirs(
+    old: Indices, new: Indices, classes: Classes, reusable: bool, heirs: Indices, changed: Flags
+) -> None:
+    """When units trade prototypes, most of a class moves to one place. Its sums are then carried
+    there, and only the rest of its rows are read."""
+    votes = np.empty(len(heirs), np.int64)
+    votes[:] = 0
     for item in range(len(new)):
         if old[item] != new[item]:
-            changed[new[item]] = changed[new[item] if fresh else old[item]] = True
-    classes = sort_into_classes(new if fresh or not whole else old, n_units)
-    for unit in range(n_units):
-        heirs[unit] = NOWHERE if fresh or (changed[unit] and not whole) else unit
-        if changed[unit] and heirs[unit] == unit:
+            changed[new[item]] = changed[new[item] if old[item] == NOWHERE else old[item]] = True
+    for unit in range(len(heirs)):
+        heirs[unit] = NOWHERE if changed[unit] and not reusable else unit
+        if changed[unit] and reusable:
             first, last = members_of(classes, unit)
             favourite = unit
             for item in classes.members[first:last]:
@@ -68,18 +75,25 @@ def plan_moves(old: Indices, new: Indices, n_units: int, whole: bool) -> Moves:
                 heirs[unit] = favourite
             for item in classes.members[first:last]:
                 votes[new[item]] = 0
+
+
+@kernel
+def _list_moves(
+    old: Indices, new: Indices, classes: Classes, heirs: Indices, moves: Indices
+) -> int:
+    starts = np.empty(len(heirs) + 1, np.int64)
+    starts[:] = 0
     for item in range(len(new)):
-        starts[new[item] + 1] += fresh or heirs[old[item]] != new[item]
-    for unit in range(n_units):
+        starts[new[item] + 1] += old[item] == NOWHERE or heirs[old[item]] != new[item]
+    for unit in range(len(heirs)):
         starts[unit + 1] += starts[unit]
-    moves = np.empty((3, starts[n_units]), np.int64)
     for item in classes.members:
-        source, target = NOWHERE if fresh else heirs[old[item]], new[item]
+        source, target = NOWHERE if old[item] == NOWHERE else heirs[old[item]], new[item]
         if source != target:
             place = starts[target]
             moves[0, place], moves[1, place], moves[2, place] = item, source, target
             starts[target] += 1
-    return Moves(heirs, moves[0], moves[1], moves[2], changed)
+    return starts[len(heirs)]
 
 
 @step

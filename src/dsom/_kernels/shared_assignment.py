@@ -29,16 +29,22 @@ class Groups(NamedTuple):
     of_unit: Units
 
 
-@kernel
 def group_units(prototypes: Indices, n_rows: int) -> Groups:
     """Group the units by prototype, the largest groups first: only the first ones are memoised."""
-    n_units = len(prototypes)
+    rows, starts = np.empty(len(prototypes), np.int64), np.empty(len(prototypes) + 1, np.int64)
+    units, of_unit = np.empty((2, len(prototypes)), np.uint16)
+    n_groups = _fill_groups(prototypes, n_rows, Groups(rows, starts, units, of_unit))
+    return Groups(rows[:n_groups], starts, units, of_unit)
+
+
+@kernel
+def _fill_groups(prototypes: Indices, n_rows: int, groups: Groups) -> int:
+    rows, starts, units, of_unit = groups
     count, group_of_row = np.empty(n_rows, np.int64), np.empty(n_rows, np.int64)
     for row in prototypes:
         count[row], group_of_row[row] = 0, -1
     for row in prototypes:
         count[row] += 1
-    rows, starts = np.empty(n_units, np.int64), np.empty(n_units + 1, np.int64)
     n_groups, starts[0], least = 0, 0, 256
     while least:
         for row in prototypes:
@@ -47,13 +53,12 @@ def group_units(prototypes: Indices, n_rows: int) -> Groups:
                 starts[n_groups + 1] = starts[n_groups] + count[row]
                 n_groups += 1
         least //= 2
-    units, of_unit = np.empty(n_units, np.uint16), np.empty(n_units, np.uint16)
-    for unit in range(n_units):
+    for unit in range(len(prototypes)):
         row = prototypes[unit]
         of_unit[unit] = group = group_of_row[row]
         units[starts[group + 1] - count[row]] = unit
         count[row] -= 1
-    return Groups(rows[:n_groups], starts, units, of_unit)
+    return n_groups
 
 
 @step

@@ -28,10 +28,14 @@ class Stage(NamedTuple):
 
 @kernel
 def fill_stage(
-    stage: Stage, sources: Units, levels: NDArray[np.uint32], table: Reals, occupied: Flags
-) -> Flags:
-    """Keep of all possible terms those that are not zero. Returns which outputs have any."""
-    reached = np.empty(stage.targets.size + 1, np.bool_)
+    stage: Stage,
+    sources: Units,
+    levels: NDArray[np.uint32],
+    table: Reals,
+    occupied: Flags,
+    reached: Flags,
+) -> None:
+    """Keep of all possible terms those that are not zero, and mark the outputs that have any."""
     for block in range(len(sources)):
         count = 0
         for place in range(sources.shape[1]):
@@ -46,7 +50,6 @@ def fill_stage(
         stage.counts[block] = count
         for output in range(BLOCK):
             reached[stage.targets[block, output]] = count > 0
-    return reached
 
 
 @step

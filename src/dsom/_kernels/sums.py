@@ -37,18 +37,21 @@ def members_of(classes: Classes, unit: int) -> tuple[int, int]:
     return classes.starts[unit], classes.starts[unit + 1]
 
 
-@kernel
 def sort_into_classes(labels: Indices, n_units: int) -> Classes:
-    starts, members = np.empty(n_units + 2, np.int64), np.empty(len(labels), np.int64)
-    starts[:] = 0
+    members, starts = np.empty(len(labels), np.int64), np.zeros(n_units + 2, np.int64)
+    _counting_sort(labels, members, starts)
+    return Classes(members, starts[:-1])
+
+
+@kernel
+def _counting_sort(labels: Indices, members: Indices, starts: Indices) -> None:
     for unit in labels:
         starts[unit + 2] += 1
-    for unit in range(n_units):
-        starts[unit + 2] += starts[unit + 1]
+    for place in range(2, len(starts)):
+        starts[place] += starts[place - 1]
     for item in range(len(labels)):
         members[starts[labels[item] + 1]] = item
         starts[labels[item] + 1] += 1
-    return Classes(members, starts[:-1])
 
 
 @kernel
