@@ -48,6 +48,8 @@ FORMS = {
     "lower": "a/b,1.5/c,2,4/d,3,5,6.25",
     "lower, header": ",a,b,c,d/a/b,1.5/c,2,4/d,3,5,6.25",
     "lower, diagonal": "a 0/b 1.5 0/c 2 4 0/d 3 5 6.25 0",
+    "lower, diagonal, title": "Distances/a,0/b,1.5,0/c,2,4,0/d,3,5,6.25,0",
+    "numbered columns": SQUARE.replace(",a,b,c,d", ",0,1,2,3"),
     "lower, padded": ",a,b,c,d/a,,,,/b,1.5,,,/c,2,4,,/d,3,5,6.25,",
     "lower, NA": ",a,b,c,d/a,0,NA,NA,NA/b,1.5,0,NA,NA/c,2,4,0,NA/d,3,5,6.25,0",
     "lower, no first row": ",a,b,c/b,1.5,,/c,2,4,/d,3,5,6.25",
@@ -141,6 +143,15 @@ def test_what_pandas_and_numpy_write_at_any_size(read, n_items):
         frame, numbers = pd.DataFrame(d), [str(number) for number in range(n_items)]
         for style in ({}, {"index": False}, {"header": False}, {"index": False, "header": False}):
             check(read(frame.to_csv(**style).encode()), numbers, d)
+
+
+def test_rows_and_columns_numbered_from_different_starts(read):
+    check(read(pd.DataFrame(D, range(1, 5)).to_csv().encode()), list("1234"))
+
+
+def test_labels_of_two_words_between_spaces(read):
+    text = "/".join(f"site {row}" for row in SQUARE.replace(",", " ").split("/")[1:])
+    check(read(text), [f"site {label}" for label in ABCD])
 
 
 def test_column_names_that_r_has_mangled(read):

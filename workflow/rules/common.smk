@@ -2,6 +2,7 @@ import ast
 import csv
 import hashlib
 import os
+import re
 from functools import cache
 
 from snakemake.exceptions import WorkflowError
@@ -171,7 +172,7 @@ def map_sizes(wildcards, input):
     n_items = int(n_bytes**0.5)
     with path.open("rb") as file:
         head = file.read(2**20)
-    if n_bytes and (head.startswith(b">") or not set(head[:4096]) & set(b",;\t\0")):
+    if n_bytes and (head.startswith(b">") or not re.search(rb"[\t\0]|\d[ ,;.]+\d", head[:4096])):
         starts = head.count(b">" if head.startswith(b">") else b"\n")
         n_items = max(n_items, starts * n_bytes // len(head))
     n_items = min(n_items, entry.get("sample", n_items))

@@ -37,7 +37,10 @@ def looks_like_pairs(lines: Lines, dialect: Dialect) -> bool:
     if columns is None or 2 * len(rows) < len(sample(lines)):
         return False
     if _mostly(is_word, rows, columns.second):
-        return _mostly(bool, rows, columns.first)
+        # A square table whose labels are two words has zeros down its diagonal.
+        square = rows[-(columns.width - 2) :] if 3 < columns.width <= len(rows) + 2 else []
+        diagonal = [row[2 + item].strip("0.,") for item, row in enumerate(square)]
+        return _mostly(bool, rows, columns.first) and not (len(square) > 2 and not any(diagonal))
     # Numbered items repeat, and there are more lines than a table of this width would have.
     data = [row for row in rows if is_number(row[columns.value])]
     ends = [(row[columns.first], row[columns.second]) for row in data]

@@ -50,9 +50,10 @@ def _readings(rows: Rows) -> Iterator[_Reading]:
         yield _Reading(top, body[1:], True)
     # A lower triangle without a diagonal starts with a label and no number.
     if above and above[-1].word is None and above[-1].head and not is_comment(above[-1].text):
-        longer = [above[-1], *body]
-        if named or above[-1].head in _header(rows, above[:-1], heads):
-            yield _Reading(_header(rows, above[:-1], heads), longer, True)
+        higher = _header(rows, above[:-1], heads)
+        # Above a triangle that has its diagonal, such a line is a title.
+        if above[-1].head in higher or (named and not _is_diagonal([r.rest for r in body], -1)):
+            yield _Reading(higher, [above[-1], *body], True)
     zeros_first = any(len(head) > 1 and head.startswith("0") for head in heads)
     identifiers = look_like_identifiers(heads)
     if named or set(heads) <= set(header) or (identifiers and (zeros_first or counts_up(heads))):
@@ -61,7 +62,7 @@ def _readings(rows: Rows) -> Iterator[_Reading]:
         yield _Reading(header, body, False)
         if identifiers or any(map(is_word, heads)):
             yield _Reading(header, body, True)
-    if look_like_identifiers(top) and len(top) > 1:
+    if len(top) > 1 and look_like_identifiers(top[1:] if np.isnan(body[0].first) else top):
         yield _Reading(top, body[1:], named or look_like_identifiers(heads[1:]))
         yield _Reading(top, body[1:], False)
 
@@ -79,6 +80,8 @@ def _header(rows: Rows, above: list[Row], heads: list[str]) -> list[str]:
 def _is_header_of_numbers(top: list[str], body: list[Row]) -> bool:
     """Whether the first row repeats the first column as labels, not as the first item's values."""
     names, heads = top[-(len(body) - 1) :], [row.head for row in body[1:]]
+    if not top[0] and len(body) > 3 and counts_up(top[1:]) and counts_up(heads):
+        return True
     if len(body) < 3 or sorted(map(loosely, names)) != sorted(map(loosely, heads)):
         return False
     if len(top) == len(names) or is_word(top[0]) or names != heads:
@@ -116,13 +119,12 @@ def _fit(reading: _Reading, spaced: bool) -> Matrix | None:
             return None
         return Matrix(values, columns if len(header) == n_items else numbered(n_items))
     shared = set(map(loosely, header)) & set(map(loosely, labels))
-    if set(columns) == set(labels) and not set(extra) & set(labels):
-        pass
-    elif len(header) not in (n_items, n_items + 1) or not columns[0] or set(extra) & set(labels):
+    as_wide = len(header) in (n_items, n_items + 1) and columns[0]
+    if set(extra) & set(labels) or not (as_wide or set(columns) == set(labels)):
         # A title, unless it names the items: then rows or columns are missing.
         return None if len(shared) > n_items / 2 else Matrix(values, labels)
-    elif len(extra) == 0 and len(shared) == n_items - 1 and columns[1:] == labels[:-1]:
-        return None
+    if not extra and len(shared) == n_items - 1 and columns[1:] == labels[:-1]:
+        return None  # a corner cell, and one column too few
     order = column_order(labels, columns)
     return Matrix(values if order is None else values[:, order], labels)
 
@@ -139,22 +141,25 @@ def _add_absent_row(
         for names in (first, header[1:]):
             if len(names) < n_rows or set(names[:n_rows]) == set(labels) == set(names):
                 continue
-            if lower and names[1:] in (labels, labels[:-1]) and not _ends_alike(rows, spans, -1):
+            if lower and names[1:] in (labels, labels[:-1]) and not _is_diagonal(rows, -1):
                 return [_NO_NUMBERS, *rows], [names[0], *labels], []
-            if upper and names[:-1] in (labels, labels[1:]) and not _ends_alike(rows, spans, 0):
+            if upper and names[:-1] in (labels, labels[1:]) and not _is_diagonal(rows, 0):
                 return [*rows, _NO_NUMBERS], [*labels, names[-1]], []
     elif len(header) != n_rows:
-        if lower and not _ends_alike(rows, spans, -1):
+        if lower and not _is_diagonal(rows, -1):
             return [_NO_NUMBERS, *rows], [], header
-        if upper and not _ends_alike(rows, spans, 0):
+        if upper and not _is_diagonal(rows, 0):
             return [*rows, _NO_NUMBERS], [], header
     return None
 
 
-def _ends_alike(rows: list[Floats], spans: list[tuple[int, int]], side: int) -> bool:
+def _is_diagonal(rows: list[Floats], side: int) -> bool:
     """Whether the rows' first or last numbers could be a diagonal: all 0, or all the highest."""
-    ends = {float(row[start:end][side]) for row, (start, end) in zip(rows, spans, strict=True)}
-    return ends == {0.0} or (len(rows) > 1 and ends == {max(map(np.nanmax, rows))})
+    numbers = [row[~np.isnan(row)] for row in rows if not np.isnan(row).all()]
+    ends = {float(row[side]) for row in numbers}
+    if len(ends) != 1:
+        return False
+    return ends == {0.0} or max(map(np.max, numbers)) == ends.pop() > min(map(np.min, numbers))
 
 
 def _misfit(reading: _Reading) -> InputError:

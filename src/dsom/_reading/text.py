@@ -73,6 +73,7 @@ def split_lines(data: bytes, path: Path) -> Lines:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():  # labels that look the same must match
         text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
+    require_memory(len(text) + 300 * text.count("\n"), "Reading the lines", _TOO_LARGE)
     # Not splitlines, which also breaks at characters that a label may hold.
     every = text.lstrip("\ufeff").rstrip("\x1a").split("\n")
     numbers = [number for number, line in enumerate(every, 1) if line and not line.isspace()]
