@@ -18,6 +18,7 @@ dependencies:
       - scipy>=1.13
       - tqdm>=4.66
       - nltk>=3.9
+      - pygments>=2.17
       - seaborn>=0.13
       - snakemake>=9,<10
       - snakemake-executor-plugin-slurm>=2.0

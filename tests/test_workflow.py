@@ -121,3 +121,10 @@ def test_the_conda_environment_is_in_step_with_the_package():
     assert environment["dependencies"][-1]["pip"] == needed
     pinned = re.findall(r"^([\w-]+)==", (CHECKOUT / "constraints.txt").read_text().lower(), re.M)
     assert {re.split("[<>]", name)[0].lower() for name in needed} <= set(pinned)
+
+
+def test_the_report_gathers_tables_figures_and_maps(finished):
+    snakemake(finished, "--cores", "1", "--report", "report.html")
+    report = (finished / "report.html").read_text()
+    for name in ("tables.html", "pruning.png", "relational.png", "map.html", "cost model"):
+        assert name in report
