@@ -16,7 +16,7 @@ study: .venv/workflow.installed
 TARGET ?= all
 report: .venv/workflow.installed
 	$(SNAKEMAKE) $(TARGET)
-	$(BIN)/snakemake $(TARGET) --cores all --report report.html
+	$(BIN)/snakemake $(TARGET) --report report.html
 
 test: .venv/dev.installed
 	$(BIN)/pytest

@@ -151,6 +151,13 @@ def test_a_header_may_be_an_item_too():
     assert table().letters.tolist() == [4, 4, 5]
 
 
+@pytest.mark.parametrize("terminal", [False, True])
+def test_progress_shows_only_on_a_terminal(terminal, capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    run("map d.csv --out out")
+    assert ("Training" in capsys.readouterr().err) == terminal
+
+
 def test_no_label_becomes_a_formula():
     labels = ["=1+1", "+A1", "-2+3", "@SUM(A1)", "'=x", "-1.5", "001", "NA", 'a\t"b"', "$x^$"]
     pd.DataFrame(plane(10), labels, labels).to_csv("odd.csv")

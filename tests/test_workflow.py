@@ -33,6 +33,11 @@ def test_the_default_study_has_the_paper_s_cells(tmp_path):
     assert jobs.count("train_cell") == 25 * 8 + 4  # naive is affordable in four
 
 
+def test_a_timing_claims_every_core(tmp_path):
+    output = snakemake(tmp_path, CELL, "--dry-run", "--cores", "5")
+    assert re.search(r"rule train_cell:.*threads: 5", output, re.DOTALL)
+
+
 def test_one_cell_needs_only_its_own_data(tmp_path):
     jobs = planned(tmp_path, "results/cells/uniform-500/7x7/bb_memo.json")
     assert jobs == ["compile_kernels", "train_cell", "uniform_matrix"]
@@ -124,7 +129,7 @@ def test_the_conda_environment_is_in_step_with_the_package():
 
 
 def test_the_report_gathers_tables_figures_and_maps(finished):
-    snakemake(finished, "--cores", "1", "--report", "report.html")
+    snakemake(finished, "--report", "report.html")
     report = (finished / "report.html").read_text()
     for name in ("tables.html", "pruning.png", "relational.png", "map.html", "cost model"):
         assert name in report

@@ -13,6 +13,8 @@ validate(config, "../schemas/config.schema.yaml")
 SOURCE = CHECKOUT / "src"
 RESOURCES = CHECKOUT / "resources"
 ENVIRONMENT = str(CHECKOUT / "environment.yml")
+# Unlike workflow.cores, this lets --unlock and --report run without --cores.
+ALL_CORES = workflow.resource_settings.cores or 1
 METHODS = ["median", "refined", "relational"]
 FAMILIES = {
     "paper": ["_median", "_variants"],

@@ -6,7 +6,7 @@ rule compile_kernels:
         "results/logs/kernels/{family}.log",
     conda:
         ENVIRONMENT
-    threads: workflow.cores
+    threads: ALL_CORES
     resources:
         compilers=1,
         mem_mb=2000,
@@ -28,7 +28,7 @@ rule train_cell:
         "results/logs/cells/{dataset}/{grid}/{variant}.log",
     conda:
         ENVIRONMENT
-    threads: workflow.cores
+    threads: ALL_CORES
     resources:
         mem_mb=cell_memory,
         runtime=cell_minutes(6 if config["protocol"] == "paper" else 1),
