@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from dsom import quality
 from dsom._mapping import load_items, train_map
 from dsom._settings import Settings
-
-from dsom import quality
 from dsom._study.files import log_to, write_record
 
 if TYPE_CHECKING:

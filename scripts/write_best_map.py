@@ -3,11 +3,10 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from dsom import load
 from dsom._mapping import load_items
 from dsom._outputs import load_metadata, write_map
 from dsom._settings import Settings
-
-from dsom import load
 from dsom._study.files import log_to, read_records
 
 if TYPE_CHECKING:

@@ -269,6 +269,8 @@ def test_ordinary_lists_are_no_tables(read, items):
 
 
 def test_the_format_can_be_forced(read):
+    with pytest.raises(ValueError, match="No row of numbers"):
+        read("# only a comment", format="clustal")
     assert read("10115/10117/20095", format="strings").values[0, 1] == pytest.approx(0.2)
 
 

@@ -78,7 +78,7 @@ def _holds_numbers(row: Row) -> bool:
 
 def _without_margin(texts: list[str], dialect: Dialect) -> list[str]:
     """Drop empty columns to the left of a labelled table, as spreadsheets leave them."""
-    last = dialect.split(texts[-1])
+    last = dialect.split(texts[-1]) if texts else []
     margin = next((place for place, cell in enumerate(last) if cell), 0)
     if margin and is_word(last[margin]):
         return [text.removeprefix(dialect.delimiter * margin) for text in texts]
