@@ -1,3 +1,4 @@
+# Runs on the submitting machine, because compute nodes often have no network.
 rule get_scowl:
     input:
         [] if config["scowl"]["url"] else RESOURCES / "scowl/english-words.10",
@@ -5,7 +6,6 @@ rule get_scowl:
         "results/data/scowl.txt",
     log:
         "results/logs/get_scowl.log",
-    """Runs on the submitting machine, because compute nodes often have no network."""
     localrule: True
     conda:
         ENVIRONMENT

@@ -1,3 +1,4 @@
+# Fails the run if two variants of a cell differ at any iteration.
 rule check_agreement:
     input:
         cell_files,
@@ -10,7 +11,6 @@ rule check_agreement:
         ),
     log:
         "results/logs/{scope}/check_agreement.log",
-    """Fails the run if two variants of a cell differ at any iteration."""
     localrule: True
     conda:
         ENVIRONMENT
