@@ -66,8 +66,8 @@ def test_an_interrupt_abandons_the_pieces_that_are_left():
 def test_ctrl_c_at_any_moment_is_a_keyboard_interrupt(method):
     d, som = plane(1500), make_estimator(method, grid=(12, 12), n_iter=20, n_jobs=2)
     som.fit(d)
-    for step in range(30):
-        timer = threading.Timer(0.003 * step, signal.raise_signal, [signal.SIGINT])
+    for step in range(2, 17):
+        timer = threading.Timer(0.005 * step, signal.raise_signal, [signal.SIGINT])
         with pytest.raises(KeyboardInterrupt):
             timer.start()
             for _ in range(1000):

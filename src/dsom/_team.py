@@ -49,7 +49,7 @@ class Team:
         for _ in self._helpers:
             self._tasks.put(None)
         # A helper that is compiling would hold up Ctrl-C; it ends by itself afterwards.
-        for helper in self._helpers:
+        for helper in filter(Thread.is_alive, self._helpers):
             helper.join(0.5 / len(self._helpers) if exception[0] else None)
 
     def run(self, kernel: Callable[..., Any], length: int, cost: float, *args: Any) -> list[Any]:
