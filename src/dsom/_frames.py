@@ -2,10 +2,8 @@
 
 from typing import Any
 
-import numpy as np
-
 from dsom._errors import InputError
-from dsom._matrix import Matrix
+from dsom._matrix import Matrix, numbered, places_of
 from dsom._types import Indices
 
 
@@ -17,8 +15,8 @@ def labelled_square(data: Any) -> tuple[Any, list[str] | None]:
         return data, None
     rows, columns = _texts(data.index), _texts(data.columns)
     if rows != columns and len(set(rows)) == len(columns) and set(rows) == set(columns):
-        return data.iloc[:, _places(rows, columns)], rows
-    if rows == _numbering(len(rows)):
+        return data.iloc[:, places_of(rows, columns)], rows
+    if rows == numbered(len(rows)):
         return data, None if columns == rows else columns
     return data, rows
 
@@ -28,7 +26,7 @@ def labelled_weights(weights: Any, names: list[str] | None) -> Any:
     if names is not None and hasattr(weights, "iloc"):
         labels = _texts(weights.index)
         if len(set(labels)) == len(labels) and set(labels) == set(names):
-            return weights.iloc[_places(names, labels)]
+            return weights.iloc[places_of(names, labels)]
     return weights
 
 
@@ -37,7 +35,7 @@ def match_columns(data: Any, names: list[str] | None, needed: Indices) -> Indice
     if names is None or not hasattr(data, "columns"):
         return None
     columns = _texts(data.columns)
-    unlabelled = columns == _numbering(len(names)) and set(columns) != set(names)
+    unlabelled = columns == numbered(len(names)) and set(columns) != set(names)
     if columns == names or unlabelled or set(names).isdisjoint(columns):
         return None
     wanted = [names[item] for item in needed]
@@ -48,17 +46,8 @@ def match_columns(data: Any, names: list[str] | None, needed: Indices) -> Indice
             f"No column is labelled {min(absent)!r}. New items need their dissimilarity to it "
             f"({len(absent)} such training items are absent)."
         )
-    return _places(wanted, columns)
+    return places_of(wanted, columns)
 
 
 def _texts(labels: Any) -> list[str]:
     return [str(label) for label in labels]
-
-
-def _numbering(length: int) -> list[str]:
-    return _texts(range(length))
-
-
-def _places(wanted: list[str], among: list[str]) -> Indices:
-    place = {label: number for number, label in enumerate(among)}
-    return np.array([place[label] for label in wanted], dtype=np.int64)

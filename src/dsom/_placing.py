@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from dsom._estimator import SOM
+from dsom._matrix import numbered
 from dsom._progress import progress
-from dsom._reading.contents import numbered
 from dsom._strings import rows_per_call, string_distances, string_dtype
 from dsom._team import Team, count_threads, row_chunks
 from dsom._types import Indices, Reals

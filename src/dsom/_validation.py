@@ -28,15 +28,10 @@ class Dissimilarities:
     # Sums of terms are 2**exponent times the weighted sums of dissimilarities.
     exponent: int
     exactly_symmetric: bool
-    transposed: bool
 
     @property
     def matrix(self) -> Reals:
         return self.terms.matrix
-
-    @property
-    def as_given(self) -> Reals:
-        return self.matrix.T if self.transposed else self.matrix
 
 
 def as_numbers(data: Any, name: str) -> Reals:
@@ -144,9 +139,7 @@ def check_matrix(given: Reals, weights: Floats, team: Team) -> Dissimilarities:
     finest = np.ldexp(smallest.min(), exponent)
     whole = bool(finest * _RELATIVE_ERROR >= 0.5) or _rounds_well(matrix, factors, typical, team)
     terms = Terms(matrix, factors, whole)
-    return Dissimilarities(
-        terms, weights, exponent + weight_exponent, exactly_symmetric, transposed
-    )
+    return Dissimilarities(terms, weights, exponent + weight_exponent, exactly_symmetric)
 
 
 def read_only(array: Reals) -> Reals:

@@ -30,7 +30,7 @@ __all__ = [
 
 def quantization_error(som: SOM, d: ArrayLike) -> float:
     """The mean dissimilarity between an item and its unit. Lower is better."""
-    own = [to_units[units, np.arange(len(units))] for units, to_units in _to_units(som, d)]
+    own = [som._to_own_units(columns, units) for units, columns in _chunks(som, d)]
     return _mean(som, np.concatenate(own))
 
 
@@ -41,7 +41,8 @@ def topographic_error(som: SOM, d: ArrayLike) -> float:
     an item counts for the share of them that are not adjacent: the mean over random tie-breaks.
     """
     shares = []
-    for units, to_units in _to_units(som, d):
+    for units, columns in _chunks(som, d):
+        to_units = som._to_units(columns)
         to_units[units, np.arange(len(units))] = np.inf
         second = to_units == to_units.min(axis=0)
         shares.append((second & (som.grid_.hops[:, units] > 1)).sum(axis=0) / second.sum(axis=0))
@@ -116,9 +117,9 @@ def _training_matrix(som: SOM, d: ArrayLike) -> Reals:
     return matrix
 
 
-def _to_units(som: SOM, d: ArrayLike) -> Iterator[tuple[Indices, Floats]]:
+def _chunks(som: SOM, d: ArrayLike) -> Iterator[tuple[Indices, Reals]]:
     for chunk, columns in som._chunks(_training_matrix(som, d)):
-        yield som.labels_[chunk], som._to_units(columns)
+        yield som.labels_[chunk], columns
 
 
 def _mean(som: SOM, values: Floats) -> float:

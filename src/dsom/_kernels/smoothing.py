@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsom._kernels.jit import kernel, signed, step
-from dsom._kernels.lanes import fused_add, load, spread, store
+from dsom._kernels.lanes import LINE_BYTES, fused_add, load, spread, store
 from dsom._types import Flags, Indices, Reals, Units
 
 BLOCK = 5
@@ -54,7 +54,7 @@ def fill_stage(
 
 @step
 def apply_stage(stage: Stage, inputs: Reals, outputs: Reals) -> None:
-    width = 64 // inputs.itemsize
+    width = LINE_BYTES // inputs.itemsize
     for block in range(len(stage.counts)):
         sources, weights, targets = stage.sources[block], stage.weights[block], stage.targets[block]
         a = b = c = d = e = spread(inputs.dtype.type(0))
@@ -84,5 +84,5 @@ def line_buffer(stage: Stage, tiles: Reals) -> Reals:
     """Room for the outputs of a stage, starting on a cache line."""
     width, n_lines = tiles.shape[2], stage.targets.size + 1
     raw = np.empty((n_lines + 1) * width, tiles.dtype)
-    skip = signed(-signed(raw.ctypes.data) % 64) // raw.itemsize
+    skip = signed(-signed(raw.ctypes.data) % LINE_BYTES) // raw.itemsize
     return raw[skip : skip + n_lines * width]

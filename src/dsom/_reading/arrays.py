@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from dsom._errors import InputError
-from dsom._matrix import Matrix
-from dsom._reading.contents import numbered
+from dsom._matrix import Matrix, numbered
 from dsom._types import Reals
 
 

@@ -50,7 +50,7 @@ def clean(matrix: Matrix, repairs: Repairs, source: str) -> Matrix:
     _check_diagonal(matrix, repairs.similarity, source)
     np.fill_diagonal(values, repairs.similarity or 0)
     mirror(values)
-    convert(values, labels, labels, repairs, fill=False)
+    convert(values, labels, labels, repairs)
     _symmetrize(matrix, repairs.symmetrize)
     fill_gaps(values, labels, labels, repairs.missing)
     return matrix
@@ -62,9 +62,7 @@ def mirror(values: Reals) -> None:
         np.copyto(values[rows], values[:, rows].T, where=np.isnan(values[rows]))
 
 
-def convert(
-    values: Reals, rows: list[str], columns: list[str], repairs: Repairs, fill: bool
-) -> None:
+def convert(values: Reals, rows: list[str], columns: list[str], repairs: Repairs) -> None:
     """Turn similarities into dissimilarities, and refuse values that are neither."""
     top = repairs.similarity
     slack = rounding_tolerance(values) * max(typical_entry(values), abs(top or 0))
@@ -91,8 +89,6 @@ def convert(
                 f"--similarity TOP; if it marks a missing pair, write NA instead."
             )
         block[block < 0] = 0
-    if fill:
-        fill_gaps(values, rows, columns, repairs.missing)
 
 
 def fill_gaps(values: Reals, rows: list[str], columns: list[str], missing: float | None) -> None:

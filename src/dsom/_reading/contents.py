@@ -21,7 +21,3 @@ def blank_matrix(n_rows: int, n_columns: int) -> Floats:
     job = f"A matrix of {n_rows:,} by {n_columns:,} items"
     require_memory(8 * n_rows * n_columns, job, "Use fewer items, or a float32 .npy file.")
     return np.full((n_rows, n_columns), np.nan)
-
-
-def numbered(count: int) -> list[str]:
-    return [str(number) for number in range(count)]

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from dsom._errors import InputError
-from dsom._matrix import Matrix
+from dsom._matrix import Matrix, numbered, places_of
 from dsom._reading.cells import is_word
-from dsom._reading.cleaning import Repairs, convert, mirror
-from dsom._reading.contents import Strings, blank_matrix, numbered
+from dsom._reading.cleaning import Repairs, convert, fill_gaps, mirror
+from dsom._reading.contents import Strings, blank_matrix
 from dsom._reading.detection import Text, open_content, parse
 from dsom._reading.labels import counts_up, loosely, refuse_duplicates
 from dsom._reading.pairs import Pairs, enter, read_pairs
@@ -44,7 +44,8 @@ def read_new_items(
         for column, name in enumerate(wanted):
             if name in place and np.isnan(rows.values[place[name], column]):
                 rows.values[place[name], column] = repairs.similarity or 0
-        convert(rows.values, rows.labels, wanted, repairs, fill=True)
+        convert(rows.values, rows.labels, wanted, repairs)
+        fill_gaps(rows.values, rows.labels, wanted, repairs.missing)
         return rows
 
 
@@ -52,7 +53,7 @@ def _from_pairs(pairs: Pairs, names: list[str], wanted: list[str]) -> Matrix:
     """The items that are not training items; or, if there is none, all."""
     known = set(names)
     new = [label for label in pairs.labels if label not in known] or pairs.labels
-    row_of, column_of = (_places(pairs.labels, among) for among in (new, wanted))
+    row_of, column_of = (places_of(pairs.labels, among) for among in (new, wanted))
     forth, back = (blank_matrix(len(new), len(wanted)) for _ in range(2))
     for values, (a, b) in ((forth, pairs.ends.T), (back, pairs.ends.T[::-1])):
         enter(pairs, np.column_stack([row_of[a], column_of[b]]), values)
@@ -125,10 +126,10 @@ def _by_position(
 
 def _columns(wanted: list[str], labels: list[str]) -> Indices:
     refuse_duplicates(labels, "column")
-    places = _places(wanted, labels)
+    places = places_of(wanted, labels)
     keys = list(map(loosely, labels))
     if places.min() < 0 and len(set(keys)) == len(keys):
-        loose = _places(list(map(loosely, wanted)), keys)
+        loose = places_of(list(map(loosely, wanted)), keys)
         places = loose if len(set(loose)) == len(loose) else places
     if places.min() < 0:
         raise InputError(
@@ -136,8 +137,3 @@ def _columns(wanted: list[str], labels: list[str]) -> Indices:
             f"dissimilarity to it, and to {np.sum(places < 0) - 1} more absent training items."
         )
     return places
-
-
-def _places(labels: list[str], among: list[str]) -> Indices:
-    place = {label: number for number, label in enumerate(among)}
-    return np.array([place.get(label, -1) for label in labels], np.int64)

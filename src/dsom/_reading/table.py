@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dsom._errors import InputError
-from dsom._matrix import Matrix
+from dsom._matrix import Matrix, numbered
 from dsom._reading.cells import SPACES, is_comment, is_word
-from dsom._reading.contents import numbered
 from dsom._reading.labels import column_order, counts_up, look_like_identifiers, loosely
 from dsom._reading.rows import Row, Rows
 from dsom._reading.triangles import arrange, span
