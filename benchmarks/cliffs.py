@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.common import THREADS, Row, median_seconds, short, timed, uniform, words
 from dsom import Grid, MedianSOM
-from dsom._types import Reals
+from dsom._base.types import Reals
 
 
 def measure() -> Iterator[Row]:

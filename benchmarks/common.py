@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from dsom._strings import string_matrix
+from dsom._base.types import Reals
+from dsom._data.comparing import all_pairs
+from dsom._data.metrics.strings import StringMetric
 from dsom._study.files import read_words
 from dsom._study.uniform import uniform_matrix
 from dsom._study.words import drop_possessives_and_plurals
-from dsom._types import Reals
 
 THREADS = 2
 Row = dict[str, Any]
@@ -22,7 +23,7 @@ Row = dict[str, Any]
 @cache
 def words() -> Reals:
     scowl = read_words(str(Path(__file__).parents[1] / "resources/scowl/english-words.10"))
-    return string_matrix(drop_possessives_and_plurals(scowl))
+    return all_pairs(StringMetric(), np.array(drop_possessives_and_plurals(scowl), object))
 
 
 def uniform(n_items: int = 3000) -> Reals:

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from dsom import Grid
-from dsom._topology import default_radius, gaussian
-from dsom._types import Indices, Reals
+from dsom._base.types import Indices, Reals
+from dsom._training.topology import default_radius, gaussian
 
 
 def train(matrix: Reals, grid: Grid, seed: int) -> Indices:

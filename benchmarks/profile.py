@@ -10,8 +10,8 @@ import numpy as np
 
 from benchmarks.common import THREADS, Row, median_seconds, short, timed, uniform, words
 from dsom import MedianSOM
-from dsom._team import Team
-from dsom._types import Reals
+from dsom._base.team import Team
+from dsom._base.types import Reals
 
 _PHASES = {"assign_by_groups": "Assign", "filter_tiles": "Move, filter", "verify_tiles": "Verify"}
 

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import THREADS, Row, fasterpam, short, timed, uniform, words
-from dsom import Grid, quality, read_matrix
+from dsom import Grid, read_matrix
+from dsom._base.types import Indices, Reals
+from dsom._measures import errors, order
 from dsom._methods import make_estimator
-from dsom._types import Indices, Reals
 
 _METHODS = ("median", "refined", "relational", "FasterPAM")
 
@@ -30,13 +31,13 @@ def measure() -> Iterator[Row]:
 
 
 def _compare(name: str, matrix: Reals, side: int, classes: list[str] | None = None) -> list[Row]:
-    grid, nearest = Grid.hexagonal(side, side), quality._nearest(matrix, 30, THREADS)
+    grid, nearest = Grid.hexagonal(side, side), order.nearest(matrix, 30, THREADS)
     runs = []
     for seed in (0, *range(5)):
         for method in _METHODS:
             seconds, labels = timed(_labels, method, matrix, side, seed)
-            hits = [quality._hits(nearest[:, :k], labels, grid.hops).mean() for k in (10, 3, 30)]
-            error = quality._medoid_error(matrix, labels, np.ones(len(matrix)))
+            hits = [order.hits(nearest[:, :k], labels, grid.hops).mean() for k in (10, 3, 30)]
+            error = errors.medoid_error(matrix, labels, np.ones(len(matrix)))
             purity = pd.crosstab(labels, classes).max(axis=1).sum() / len(labels) if classes else 0
             runs.append([seconds, error, len(set(labels)), purity, *hits])
     medians = np.median(np.reshape(runs, (6, len(_METHODS), -1))[1:], axis=0)  # after a warm-up

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks import plain_numpy
 from benchmarks.common import THREADS, Row, fasterpam, short, timed, uniform, words
 from dsom import Grid, MedianSOM
-from dsom._types import Reals
+from dsom._base.types import Reals
 
 _RUNS = 9
 _SECONDS_EACH = 12  # a contender that has used this much gets no further turn

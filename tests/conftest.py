@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from dsom import _team
+from dsom._base import team
 
 
 @pytest.fixture(scope="session")
@@ -20,7 +20,7 @@ def samples():
 @pytest.fixture
 def eager_threads(monkeypatch):
     """Share out even the smallest job, which would otherwise stay on one thread."""
-    monkeypatch.setattr(_team, "_SHORTEST_SHARE", 1)
+    monkeypatch.setattr(team, "_SHORTEST_SHARE", 1)
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import pdist
 
 from dsom import Grid
-from dsom._topology import Topology
+from dsom._training.topology import Topology
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 5), (6, 1), (2, 2), (4, 7), (6, 3), (2, 40)])

@@ -1,5 +1,5 @@
 """``python -m dsom``."""
 
-from dsom._cli import main
+from dsom._app.cli import main
 
 raise SystemExit(main())

@@ -6,7 +6,7 @@ Inheriting it would mean importing scikit-learn, which takes longer than most fi
 import inspect
 from typing import Any, Self
 
-from dsom._errors import InputError
+from dsom._base.errors import InputError
 
 
 class Conventions:
@@ -43,10 +43,13 @@ class Conventions:
             input_tags=InputTags(pairwise=True, positive_only=True),
         )
 
-    def _require_fitted(self) -> None:
-        if not hasattr(self, "labels_"):
-            try:
-                from sklearn.exceptions import NotFittedError
-            except ImportError:
-                NotFittedError = InputError
-            raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit first.")
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "labels_")
+
+
+def not_fitted(estimator: object) -> Exception:
+    try:
+        from sklearn.exceptions import NotFittedError
+    except ImportError:
+        NotFittedError = InputError
+    return NotFittedError(f"This {type(estimator).__name__} is not fitted yet. Call fit first.")

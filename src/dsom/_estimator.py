@@ -1,73 +1,53 @@
-"""What the two estimators share: checking the arguments, and placing new items in chunks."""
+"""What the two estimators share: scikit-learn's face on a `FittedMap`."""
 
+import io
 import os
-from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from numbers import Integral
-from typing import Any, NamedTuple, Self
+from dataclasses import replace
+from typing import Any, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from dsom._conventions import Conventions
-from dsom._errors import InputError
-from dsom._frames import labelled_square, labelled_weights, match_columns
-from dsom._grid import Grid, as_grid
-from dsom._initial import as_generator, initial_prototypes
-from dsom._memory import require_training_memory
-from dsom._team import Team, count_threads, row_chunks
-from dsom._topology import Topology, default_radius
-from dsom._training import History, Observer
-from dsom._types import Floats, Indices, Reals
-from dsom._validation import (
-    Dissimilarities,
-    as_numbers,
-    as_square,
-    as_weights,
-    check_entries,
-    check_matrix,
-    read_only,
-)
+from dsom._base.types import Indices
+from dsom._conventions import Conventions, not_fitted
+from dsom._data.frames import labelled_square, labelled_weights, new_rows
+from dsom._data.validation import as_square, as_weights
+from dsom._grid import as_grid
+from dsom._model.file import read_map, rebuild, save_map, write_map
+from dsom._model.fitted import FittedMap
+from dsom._model.fitting import fit_matrix
+from dsom._model.placing import place_rows
+from dsom._model.recipe import Recipe
+from dsom._old_pickles import Source as Source
+from dsom._old_pickles import take_model
+from dsom._training.loop import Observer
 
 
-class Job(NamedTuple):
-    """Everything that training needs, checked."""
+def _of_the_map(name: str) -> Any:
+    """An attribute that reads and replaces a field of the fitted map."""
 
-    data: Dissimilarities
-    topology: Topology
-    start: Indices
-    radii: Floats
-    rng: np.random.Generator
-    team: Team
-    observe: Observer
+    def read(som: "SOM") -> Any:
+        if "_map" not in vars(som):
+            raise AttributeError(f"This {type(som).__name__} has no {name} yet. Call fit first.")
+        return getattr(som._map, name)
 
+    def write(som: "SOM", value: Any) -> None:
+        som._map = replace(fitted_map(som), **{name: value})
 
-class Source(NamedTuple):
-    """How the matrix came from a file, so that new items can be treated alike."""
-
-    format: str | None = None  # "strings" or "fasta", if the items are texts
-    texts: list[str] | None = None
-    similarity: float | None = None
+    return property(read, write)
 
 
-class SOM(Conventions, ABC):
+class SOM(Conventions):
     grid: Any
-    n_iter: int
-    radius: Any
-    init: Any
     n_jobs: int | None
-    random_state: Any
+    _method: str
+    _map: FittedMap
 
-    labels_: Indices
-    prototypes_: Indices
-    grid_: Grid
-    history_: History
-    item_names_: list[str] | None
-    n_features_in_: int
-    _weights: Floats
-    _between_units: Floats  # dissimilarity between any two units
-    _source: Source
-    _cached_topology: Topology | None
+    labels_ = _of_the_map("labels")
+    prototypes_ = _of_the_map("prototypes")
+    grid_ = _of_the_map("grid")
+    history_ = _of_the_map("history")
+    item_names_ = _of_the_map("item_names")
+    n_features_in_ = _of_the_map("n_items")
 
     def fit(self, d: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
         """Train the map.
@@ -94,103 +74,46 @@ class SOM(Conventions, ABC):
 
         If the map knows its items' names, a DataFrame's columns are matched to them.
         """
-        with Team(count_threads(self.n_jobs)) as team:
-            parts = [self._place(columns, team) for _, columns in self._chunks(d_new)]
-        return np.concatenate([np.empty(0, np.int64), *parts])
+        fitted = fitted_map(self)
+        rows, needed = new_rows(
+            d_new, fitted.item_names, fitted.references, fitted.n_items, type(self).__name__
+        )
+        return place_rows(fitted, rows, needed, self.n_jobs).units
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fitted map to an ``.npz`` file, for :func:`dsom.load`."""
-        from dsom._model_file import save
-
-        self._require_fitted()
-        save(self, path)
+        save_map(fitted_map(self), path)
 
     def _fit(self, d: Any, sample_weight: Any, observe: Observer) -> Self:
-        grid = as_grid(self.grid)
-        radii, rng = self._schedule(grid), as_generator(self.random_state)
-        self._check_settings()
+        arguments = {n: v for n, v in vars(self).items() if n in Recipe.__dataclass_fields__}
+        recipe = Recipe(**arguments | {"method": self._method, "grid": as_grid(self.grid)})
         values, names = labelled_square(d)
         matrix = as_square(values)
-        n_items = len(matrix)
-        weights = as_weights(labelled_weights(sample_weight, names), n_items)
-        require_training_memory(n_items, grid.n_units)
-        with Team(count_threads(self.n_jobs)) as team:
-            data = check_matrix(matrix, weights, team)
-            if n_items < grid.n_units:
-                raise InputError(
-                    f"The grid has {grid.n_units} units, but the matrix has fewer items "
-                    f"(n_samples={n_items}). Choose a smaller grid."
-                )
-            start = initial_prototypes(self.init, data.matrix, grid, rng)
-            topology = Topology(grid)
-            # A copy takes the results, so that an interrupted fit leaves an earlier one whole.
-            fitted = type(self)(**self.get_params())
-            fitted.grid_, fitted.item_names_, fitted.n_features_in_ = grid, names, n_items
-            fitted._weights, fitted._source, fitted._cached_topology = weights, Source(), topology
-            fitted._train(Job(data, topology, start, radii, rng, team, observe))
-            if not data.exactly_symmetric:
-                # Training read d[prototype, item], and `predict` reads d[item, prototype].
-                fitted.labels_ = fitted.predict(matrix)
-        vars(self).update(vars(fitted))
+        weights = as_weights(labelled_weights(sample_weight, names), len(matrix))
+        self._map = replace(fit_matrix(matrix, weights, recipe, observe), item_names=names)
         return self
 
-    def _schedule(self, grid: Grid) -> Floats:
-        if not isinstance(self.n_iter, Integral) or self.n_iter < 1:
-            raise InputError(f"n_iter must be a whole number, 1 or more; got {self.n_iter!r}.")
-        try:
-            first, last = map(float, default_radius(grid) if self.radius is None else self.radius)
-        except (TypeError, ValueError):
-            first = last = np.nan
-        if not (0 < first < np.inf and 0 < last < np.inf):
-            raise InputError(
-                f"radius must be None or two positive numbers (first, last); got {self.radius!r}."
-            )
-        return np.geomspace(first, last, self.n_iter)
+    def __getstate__(self) -> dict[str, Any]:
+        state = vars(self).copy()
+        if "_map" in state:
+            write_map(state.pop("_map"), file := io.BytesIO())
+            state["model.npz"] = file.getvalue()
+        return state
 
-    @property
-    def _topology(self) -> Topology:
-        if self._cached_topology is None:
-            self._cached_topology = Topology(self.grid_)
-        return self._cached_topology
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "model.npz" in state:
+            self._map = read_map(io.BytesIO(state.pop("model.npz")), "The pickled map")
+        elif "labels_" in state:
+            self._map = rebuild(*take_model(state))
+        vars(self).update(state)
 
-    def _chunks(self, d_new: Any) -> Iterator[tuple[slice, Reals]]:
-        """Runs of new items, each as a column of its dissimilarities to the `_references`."""
-        self._require_fitted()
-        needed = self._references()
-        matched = match_columns(d_new, self.item_names_, needed)
-        rows = as_numbers(d_new, "The new rows")
-        if rows.ndim != 2:
-            raise InputError(
-                f"Expected a row for each new item; got shape {rows.shape}. "
-                f"Reshape your data with d[None, :] if it is a single item."
-            )
-        if matched is None and rows.shape[1] != self.n_features_in_:
-            raise InputError(
-                f"X has {rows.shape[1]} features, but {type(self).__name__} is expecting "
-                f"{self.n_features_in_} features as input: a dissimilarity to each training item."
-            )
-        for chunk in row_chunks(*rows.shape):
-            check_entries(rows[chunk], chunk.start)
-            yield chunk, read_only(rows[chunk].T[needed if matched is None else matched])
 
-    def _to_own_units(self, columns: Reals, units: Indices) -> Floats:
-        return self._to_units(columns)[units, np.arange(len(units))]
-
-    def _check_settings(self) -> None:
-        """Refuse bad values of the arguments that only this estimator has."""
-
-    @abstractmethod
-    def _train(self, job: Job) -> None:
-        """Set ``labels_``, ``prototypes_``, ``history_``, and what the methods below need."""
-
-    @abstractmethod
-    def _references(self) -> Indices:
-        """The training items that a new item must be compared with."""
-
-    @abstractmethod
-    def _place(self, columns: Reals, team: Team) -> Indices:
-        """The unit of each column of dissimilarities to the `_references`."""
-
-    @abstractmethod
-    def _to_units(self, columns: Reals) -> Floats:
-        """The dissimilarity from each unit (rows) to each such column."""
+def fitted_map(som: SOM) -> FittedMap:
+    if not isinstance(som, SOM):
+        raise TypeError(
+            f"Expected a MedianSOM or RelationalSOM; got {type(som).__name__}. "
+            f"Of a result of make_map, pass its .som."
+        )
+    if "_map" not in vars(som):
+        raise not_fitted(som)
+    return som._map

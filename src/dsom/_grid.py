@@ -1,14 +1,15 @@
 """The graph of units on which items are laid out."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dsom._errors import InputError
+from dsom._base.errors import InputError
+from dsom._base.scaling import classical_scaling, relax
 
 # Several tables hold an entry for each pair of units.
 MAX_UNITS = 10_000
@@ -83,6 +84,8 @@ class Grid:
         M.
     """
 
+    __module__ = "dsom"  # the name that pickles record
+
     def __init__(
         self,
         positions: NDArray[np.float64],
@@ -149,6 +152,12 @@ class Grid:
         positions = np.column_stack([place / 2, row * np.sqrt(lattice.row_height_squared)])
         return cls(positions, distances, hops, lattice)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._lattice is None:
+            return type(self).from_edges, (edges_of(self), self.positions)
+        kind, *arguments = astuple(self._lattice)
+        return getattr(type(self), kind), tuple(arguments)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Grid):
             return NotImplemented
@@ -177,6 +186,11 @@ def as_grid(grid: Any) -> Grid:
     if isinstance(grid, tuple | list | np.ndarray) and len(grid) == 2:
         return Grid.hexagonal(*grid)
     raise InputError(f"grid must be a Grid or a pair (rows, cols); got {grid!r}.")
+
+
+def edges_of(grid: Grid) -> NDArray[np.int64]:
+    """Each pair of adjacent units once, shape (n, 2)."""
+    return np.argwhere(np.triu(grid.hops == 1))
 
 
 def _check_size(n_units: int) -> None:
@@ -208,8 +222,6 @@ def _count_hops(pairs: NDArray[np.int64], n_units: int) -> NDArray[np.int32]:
 
 
 def _lay_out(hops: NDArray[np.int32]) -> NDArray[np.float64]:
-    from dsom._scaling import classical_scaling, relax
-
     positions = relax(classical_scaling(hops.astype(np.float64) ** 2), hops)
     first, second = np.nonzero(hops == 1)
     if len(first):

@@ -1,20 +1,9 @@
 """The Dissimilarity (Median) Self-Organizing Map."""
 
-import warnings
 from typing import Any
 
-import numpy as np
-
-from dsom._errors import InputError
-from dsom._estimator import SOM, Job
-from dsom._fast import FastSteps, assign
+from dsom._estimator import SOM
 from dsom._grid import Grid
-from dsom._team import Team
-from dsom._training import Steps, train
-from dsom._types import Floats, Indices, Reals
-from dsom._variants import PAPER_VARIANTS, PaperSteps
-
-VARIANTS = (*PAPER_VARIANTS, "fast")
 
 
 class MedianSOM(SOM):
@@ -57,6 +46,9 @@ class MedianSOM(SOM):
         The labels of a DataFrame or a file.
     """
 
+    __module__ = "dsom"  # the name that pickles record
+    _method = "median"
+
     def __init__(
         self,
         grid: Grid | tuple[int, int] = (10, 10),
@@ -76,54 +68,3 @@ class MedianSOM(SOM):
         self.refine = refine
         self.n_jobs = n_jobs
         self.random_state = random_state
-
-    def _check_settings(self) -> None:
-        if self.variant not in VARIANTS:
-            raise InputError(f"variant must be one of {', '.join(VARIANTS)}; got {self.variant!r}.")
-        if self.refine not in (True, False):
-            raise InputError(f"refine must be True or False; got {self.refine!r}.")
-
-    def _train(self, job: Job) -> None:
-        data, topology = job.data, job.topology
-        steps: Steps
-        if self.variant == "fast":
-            steps = FastSteps(data.terms, topology, job.team)
-        else:
-            steps = PaperSteps(PAPER_VARIANTS[self.variant], data.terms, topology, Team(1))
-        prototypes, self.history_ = train(steps, data, job.start, job.radii, job.observe)
-        labels, _ = steps.assign(prototypes)
-        del steps
-        if self.refine:
-            from dsom._refinement import refine
-
-            prototypes, labels = refine(prototypes, job)
-        else:
-            _warn_of_collapse(prototypes, labels, data.matrix)
-        self.prototypes_, self.labels_ = prototypes, labels
-        self._between_units = data.matrix[np.ix_(prototypes, prototypes)].astype(np.float64)
-
-    def _references(self) -> Indices:
-        return np.unique(self.prototypes_)
-
-    def _rows_of_units(self) -> Indices:
-        return np.searchsorted(self._references(), self.prototypes_)
-
-    def _place(self, columns: Reals, team: Team) -> Indices:
-        return assign(columns, self._rows_of_units(), self._topology.rings, team)[0]
-
-    def _to_units(self, columns: Reals) -> Floats:
-        return columns[self._rows_of_units()].astype(np.float64)
-
-    def _to_own_units(self, columns: Reals, units: Indices) -> Floats:
-        return columns[self._rows_of_units()[units], np.arange(len(units))].astype(np.float64)
-
-
-def _warn_of_collapse(prototypes: Indices, labels: Indices, matrix: Reals) -> None:
-    """If a wide radius gives every unit the same prototype, no later iteration can part them."""
-    used = len(np.unique(labels))
-    if 10 * used < len(prototypes) and matrix[prototypes[labels], np.arange(len(labels))].any():
-        warnings.warn(
-            f"The map collapsed onto {used} of its {len(prototypes)} units, as the paper's "
-            f"algorithm can. Refine it, or try another seed or a smaller first radius.",
-            stacklevel=5,
-        )

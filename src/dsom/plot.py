@@ -11,11 +11,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from dsom import quality
-from dsom._drawing import draw_units, figure_size
-from dsom._errors import InputError
-from dsom._estimator import SOM
-from dsom._layers import Layer, cluster_layer, count_layer, metadata_layer, u_matrix_layer
-from dsom._types import Floats
+from dsom._base.errors import InputError
+from dsom._estimator import SOM, fitted_map
+from dsom._views.drawing import draw_units, figure_size, new_axes
+from dsom._views.layers import Layer, cluster_layer, count_layer, metadata_layer, u_matrix_layer
 
 __all__ = ["counts", "metadata", "prototypes", "super_clusters", "training_curve", "u_matrix"]
 
@@ -25,7 +24,7 @@ def prototypes(som: SOM, labels: Sequence[Any] | None = None, ax: Axes | None = 
 
     ``labels`` names all N items; by default the map's own names, or else the item numbers.
     """
-    sizes = _sizes(som)
+    sizes = fitted_map(som).sizes
     names = list((som.item_names_ or range(len(som.labels_))) if labels is None else labels)
     _check_length(som, names, "labels")
     written = [str(names[k]) if n else "" for k, n in zip(som.prototypes_, sizes, strict=True)]
@@ -34,7 +33,7 @@ def prototypes(som: SOM, labels: Sequence[Any] | None = None, ax: Axes | None = 
 
 def counts(som: SOM, ax: Axes | None = None) -> Axes:
     """How many items each unit holds, by weight."""
-    layer = count_layer(_sizes(som))
+    layer = count_layer(fitted_map(som).sizes)
     return _draw(som, layer, ax, layer.values)
 
 
@@ -54,7 +53,7 @@ def metadata(som: SOM, values: Any, ax: Axes | None = None) -> Axes:
 
     A Series whose index holds the map's item names is matched by name.
     """
-    som._require_fitted()
+    fitted_map(som)
     column = pd.Series(values)
     names = column.index.astype(str)
     by_position = column.index.equals(pd.RangeIndex(len(som.labels_)))
@@ -72,13 +71,13 @@ def metadata(som: SOM, values: Any, ax: Axes | None = None) -> Axes:
 
 def training_curve(som: SOM, ax: Axes | None = None) -> Axes:
     """The energy and the items moved at each iteration, each over its own largest value."""
-    som._require_fitted()
-    ax = ax or _new_axes((6, 4))
+    history = fitted_map(som).history
+    ax = ax or new_axes((6, 4))
     for name, label, colour in (
         ("energy", "Energy", "#332288"),
         ("moved", "Items moved", "#cc6677"),
     ):
-        values = som.history_[name]
+        values = history[name]
         largest = np.abs(values).max()
         iterations = np.arange(1, len(values) + 1)
         ax.plot(iterations, values / (largest or 1), color=colour, label=f"{label} / {largest:.4g}")
@@ -86,11 +85,6 @@ def training_curve(som: SOM, ax: Axes | None = None) -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(frameon=False)
     return ax
-
-
-def _sizes(som: SOM) -> Floats:
-    som._require_fitted()
-    return np.bincount(som.labels_, som._weights, som.grid_.n_units).astype(np.float64)
 
 
 def _check_length(som: SOM, values: Any, name: str) -> None:
@@ -101,10 +95,4 @@ def _check_length(som: SOM, values: Any, name: str) -> None:
 
 
 def _draw(som: SOM, layer: Layer, ax: Axes | None, labels: Sequence[str] = ()) -> Axes:
-    return draw_units(ax or _new_axes(figure_size(som.grid_)), som.grid_, layer, labels)
-
-
-def _new_axes(size: tuple[float, float]) -> Axes:
-    from matplotlib import pyplot
-
-    return pyplot.subplots(figsize=size, layout="constrained")[1]
+    return draw_units(ax or new_axes(figure_size(som.grid_)), som.grid_, layer, labels)

@@ -4,19 +4,18 @@ Those that take ``d`` want the matrix the map was fitted on, in any form that ``
 weigh the items as ``fit`` did. None needs an N×N temporary.
 """
 
-from collections.abc import Iterator
 from numbers import Integral
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from dsom._errors import InputError
-from dsom._estimator import SOM
-from dsom._frames import labelled_square
-from dsom._kernels.neighbours import nearest_items
-from dsom._team import Team, count_threads, row_chunks
-from dsom._types import Floats, Indices, Reals
-from dsom._validation import as_square, check_entries, read_only
+from dsom._base.errors import InputError
+from dsom._base.team import row_chunks
+from dsom._base.types import Floats, Indices, Reals
+from dsom._data.frames import labelled_square
+from dsom._data.validation import as_square, check_entries
+from dsom._estimator import SOM, fitted_map
+from dsom._measures import clusters, errors, order
+from dsom._model.fitted import FittedMap
 
 __all__ = [
     "medoid_error",
@@ -30,8 +29,7 @@ __all__ = [
 
 def quantization_error(som: SOM, d: ArrayLike) -> float:
     """The mean dissimilarity between an item and its unit. Lower is better."""
-    own = [som._to_own_units(columns, units) for units, columns in _chunks(som, d)]
-    return _mean(som, np.concatenate(own))
+    return errors.quantization_error(*_with_matrix(som, d))
 
 
 def topographic_error(som: SOM, d: ArrayLike) -> float:
@@ -40,13 +38,7 @@ def topographic_error(som: SOM, d: ArrayLike) -> float:
     Adjacent means one hop, across the seams of a torus too. Where several units tie for second,
     an item counts for the share of them that are not adjacent: the mean over random tie-breaks.
     """
-    shares = []
-    for units, columns in _chunks(som, d):
-        to_units = som._to_units(columns)
-        to_units[units, np.arange(len(units))] = np.inf
-        second = to_units == to_units.min(axis=0)
-        shares.append((second & (som.grid_.hops[:, units] > 1)).sum(axis=0) / second.sum(axis=0))
-    return _mean(som, np.concatenate(shares))
+    return order.topographic_error(*_with_matrix(som, d))
 
 
 def medoid_error(som: SOM, d: ArrayLike) -> float:
@@ -54,7 +46,8 @@ def medoid_error(som: SOM, d: ArrayLike) -> float:
 
     It depends on the labels alone, so it can compare any two methods.
     """
-    return _medoid_error(_training_matrix(som, d), som.labels_, som._weights)
+    fitted, matrix = _with_matrix(som, d)
+    return errors.medoid_error(matrix, fitted.labels, fitted.weights)
 
 
 def neighbour_hits(som: SOM, d: ArrayLike, n_neighbours: int = 10) -> float:
@@ -62,15 +55,12 @@ def neighbour_hits(som: SOM, d: ArrayLike, n_neighbours: int = 10) -> float:
     Higher is better. Of equally near items, the lowest numbers count."""
     if not isinstance(n_neighbours, Integral) or n_neighbours < 1:
         raise InputError(f"n_neighbours must be a whole number, 1 or more; got {n_neighbours!r}.")
-    nearest = _nearest(_training_matrix(som, d), n_neighbours, som.n_jobs)
-    return _mean(som, _hits(nearest, som.labels_, som.grid_.hops))
+    return order.neighbour_hits(*_with_matrix(som, d), n_neighbours, som.n_jobs)
 
 
 def u_matrix(som: SOM) -> Floats:
     """Each unit's mean dissimilarity to its adjacent units, shape (M,). Ridges part clusters."""
-    som._require_fitted()
-    adjacent = som.grid_.hops == 1
-    return som._between_units.sum(axis=1, where=adjacent) / np.maximum(1, adjacent.sum(axis=1))
+    return order.u_matrix(fitted_map(som))
 
 
 def super_clusters(som: SOM, n_clusters: int) -> Indices:
@@ -79,72 +69,20 @@ def super_clusters(som: SOM, n_clusters: int) -> Indices:
     Groups are numbered from 0 in the order of their first unit. Only units with items are
     clustered, and an empty one joins the unit most like it, so that no group is empty.
     """
-    from scipy.cluster.hierarchy import cut_tree, linkage
-    from scipy.spatial.distance import squareform
-
-    som._require_fitted()
-    used = np.unique(som.labels_)
-    if not isinstance(n_clusters, Integral) or not 1 <= n_clusters <= len(used):
-        raise InputError(
-            f"The number of clusters must be between 1 and {len(used)}, the units that hold "
-            f"items; got {n_clusters!r}."
-        )
-    # Relational units of non-Euclidean data can be less than 0 apart.
-    between = np.maximum(som._between_units[:, used], 0)
-    groups = np.arange(len(used))
-    if n_clusters < len(used):
-        tree = linkage(squareform(between[used], checks=False), method="average")
-        groups = cut_tree(tree, n_clusters).ravel()
-    joined = groups[between.argmin(axis=1)]
-    joined[used] = groups
-    _, firsts = np.unique(joined, return_index=True)
-    return np.argsort(np.argsort(firsts))[joined]
+    return clusters.super_clusters(fitted_map(som), n_clusters)
 
 
-def _training_matrix(som: SOM, d: ArrayLike) -> Reals:
-    som._require_fitted()
+def _with_matrix(som: SOM, d: ArrayLike) -> tuple[FittedMap, Reals]:
+    fitted = fitted_map(som)
     values, names = labelled_square(d)
     matrix = as_square(values)
-    if len(matrix) != som.n_features_in_:
+    if len(matrix) != fitted.n_items:
         raise InputError(
-            f"The map was fitted on {som.n_features_in_} items, but this matrix has "
+            f"The map was fitted on {fitted.n_items} items, but this matrix has "
             f"{len(matrix)}. Pass the training matrix."
         )
-    if names and som.item_names_ and names != som.item_names_:
+    if names and fitted.item_names and names != fitted.item_names:
         raise InputError("This matrix has other labels or another order than the training matrix.")
     for chunk in row_chunks(*matrix.shape):
         check_entries(matrix[chunk], chunk.start)
-    return matrix
-
-
-def _chunks(som: SOM, d: ArrayLike) -> Iterator[tuple[Indices, Reals]]:
-    for chunk, columns in som._chunks(_training_matrix(som, d)):
-        yield som.labels_[chunk], columns
-
-
-def _mean(som: SOM, values: Floats) -> float:
-    return float(np.average(values, weights=som._weights / som._weights.max()))
-
-
-def _medoid_error(matrix: Reals, labels: Indices, weights: Floats) -> float:
-    shares, total = weights / weights.sum(), 0.0
-    for unit in np.unique(labels):
-        members = np.flatnonzero(labels == unit)
-        total += min(
-            (matrix[np.ix_(members[chunk], members)] * shares[members]).sum(axis=1).min()
-            for chunk in row_chunks(len(members), len(members))
-        )
-    return float(total)
-
-
-def _nearest(matrix: Reals, count: int, n_jobs: int | None) -> Indices:
-    n_items = len(matrix)
-    rows = read_only(matrix.T if matrix.flags.f_contiguous else matrix)
-    nearest = np.empty((n_items, max(1, min(count, n_items - 1))), np.int64)
-    with Team(count_threads(n_jobs)) as team:
-        team.run(nearest_items, n_items, n_items + count**2, rows, -1.0, nearest)
-    return nearest
-
-
-def _hits(nearest: Indices, labels: Indices, hops: np.ndarray) -> Floats:
-    return (hops[labels[:, None], labels[nearest]] <= 1).mean(axis=1)
+    return fitted, matrix

@@ -17,10 +17,15 @@ ENVIRONMENT = str(CHECKOUT / "environment.yml")
 ALL_CORES = workflow.resource_settings.cores or 1
 METHODS = ["median", "refined", "relational"]
 FAMILIES = {
-    "paper": ["_median", "_variants"],
-    "fast": ["_median", "_fast"],
-    "refined": ["_median", "_fast", "_refinement"],
-    "relational": ["_relational", "_relational_steps", "_fast"],
+    "paper": ["_median", "_training.variants"],
+    "fast": ["_median", "_training.fast"],
+    "refined": ["_median", "_training.fast", "_training.refinement"],
+    "relational": [
+        "_relational",
+        "_training.relational",
+        "_training.relational_steps",
+        "_training.fast",
+    ],
 }
 FIGURES = ["speedups", "cost_model", "pruning"]
 # For sizing jobs before the lists exist.

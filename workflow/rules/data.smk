@@ -61,7 +61,7 @@ rule levenshtein_matrix:
         mem_mb=lambda w: memory_mb(*sizes_of(w.words)),
         runtime=lambda w: minutes(*sizes_of(w.words)),
     params:
-        code=code_digest("_strings"),
+        code=code_digest("_data.comparing", "_data.metrics.strings"),
     script:
         "../../scripts/levenshtein_matrix.py"
 

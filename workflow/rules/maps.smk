@@ -15,7 +15,7 @@ rule train_map:
         runtime=map_minutes,
     params:
         settings=lambda w: map_settings(w.name, without=["clusters", "metadata"]),
-        code=lambda w: training_digest(method_of(w.name), "_mapping", "_model_file", "_scaling"),
+        code=lambda w: training_digest(method_of(w.name), "_app.jobs"),
     script:
         "../../scripts/train_map.py"
 
@@ -52,6 +52,6 @@ rule write_best_map:
         runtime=map_minutes,
     params:
         settings=lambda w: map_settings(w.name),
-        code=code_digest("_outputs"),
+        code=code_digest("_app.best_seed", "_app.outputs"),
     script:
         "../../scripts/write_best_map.py"

@@ -96,6 +96,6 @@ rule draw_word_map:
     conda:
         ENVIRONMENT
     params:
-        code=code_digest("plot", without=["_estimator"]),
+        code=code_digest("plot", without=["_estimator", "_model.fitted", "_model.placing"]),
     script:
         "../../scripts/draw_word_map.py"

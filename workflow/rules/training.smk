@@ -82,6 +82,6 @@ rule train_word_map:
             "radius": config["radius"],
             "random_state": config["seed"],
         },
-        code=lambda w: training_digest(w.method, "_methods", "_model_file"),
+        code=lambda w: training_digest(w.method, "_methods"),
     script:
         "../../scripts/train_word_map.py"

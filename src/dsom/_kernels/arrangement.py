@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsom._base.types import Floats, Indices, Reals
 from dsom._kernels.assignment import Rings
 from dsom._kernels.jit import kernel, step, unsigned
 from dsom._kernels.swaps import Links
-from dsom._types import Floats, Indices, Reals
 
 
 class Arrangement(NamedTuple):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsom._base.types import Floats, Indices, Reals, Units
 from dsom._kernels.jit import kernel, signed, step
-from dsom._types import Floats, Indices, Reals, Units
 
 EPSILON = 2.0**-53
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from dsom._base.types import Floats, Reals
 from dsom._kernels.jit import kernel
-from dsom._types import Floats, Reals
 
 _BLOCK = 32
 

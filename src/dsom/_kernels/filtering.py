@@ -4,12 +4,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from dsom._base.types import Flags, Floats, Indices, Reals
 from dsom._kernels.jit import kernel
 from dsom._kernels.lanes import add, load, lowest_lane, multiply, prefetch, spread, store
 from dsom._kernels.moves import Moves, copy_to_tiles, move_rows
 from dsom._kernels.smoothing import Stage, line_buffer, smooth
 from dsom._kernels.sums import Terms
-from dsom._types import Flags, Floats, Indices, Reals
 
 TILE = 16
 

@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from dsom._types import Reals
+from dsom._base.types import Reals
 
 LINE_BYTES = 64
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsom._base.types import Flags, Floats, Indices, Reals
 from dsom._kernels.jit import kernel, step, unsigned
 from dsom._kernels.lanes import (
     LINE_BYTES,
@@ -21,7 +22,6 @@ from dsom._kernels.lanes import (
     subtract,
 )
 from dsom._kernels.sums import Classes, Terms, members_of, sort_into_classes, term
-from dsom._types import Flags, Floats, Indices, Reals
 
 NOWHERE = -1
 _WORTH_CARRYING = 3  # rows that must be saved

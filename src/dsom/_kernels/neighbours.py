@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dsom._base.types import Indices, Reals
 from dsom._kernels.jit import kernel
 from dsom._kernels.lanes import load_double, lowest_lane
-from dsom._types import Indices, Reals
 
 
 @kernel

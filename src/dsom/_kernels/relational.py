@@ -7,11 +7,11 @@ With B(u,v) = Σ_{k in class v} w(k) D(u,k) and m(j) = Σ_u h(j,u) w(class u), i
 import numpy as np
 from numpy.typing import NDArray
 
+from dsom._base.types import Flags, Floats, Indices, Units
 from dsom._kernels.jit import kernel
 from dsom._kernels.lanes import load, multiply, spread, store, subtract, where_less
 from dsom._kernels.moves import copy_to_tiles
 from dsom._kernels.smoothing import Stage, line_buffer, smooth
-from dsom._types import Flags, Floats, Indices, Units
 
 TILE = 8
 

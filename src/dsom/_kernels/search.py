@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsom._base.types import Floats, Indices, Units
 from dsom._kernels.assignment import EPSILON
 from dsom._kernels.jit import kernel, signed, step, template, unsigned
 from dsom._kernels.sums import Classes, Terms, members_of, term
-from dsom._types import Floats, Indices, Units
 
 
 class Search(NamedTuple):

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsom._base.types import Floats, Indices, Reals, Units
 from dsom._kernels.assignment import EPSILON, Rings, break_tie
 from dsom._kernels.jit import kernel, signed, step, unsigned
-from dsom._types import Floats, Indices, Reals, Units
 
 _BATCH = 1024  # items whose running minima fit in the first-level cache
 _MEMO_BITS = 9

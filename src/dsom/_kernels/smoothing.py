@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dsom._base.types import Flags, Indices, Reals, Units
 from dsom._kernels.jit import kernel, signed, step
 from dsom._kernels.lanes import LINE_BYTES, fused_add, load, spread, store
-from dsom._types import Flags, Indices, Reals, Units
 
 BLOCK = 5
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsom._base.types import Flags, Floats, Indices, Reals
 from dsom._kernels.jit import kernel, step
-from dsom._types import Flags, Floats, Indices, Reals
 
 
 class Terms(NamedTuple):

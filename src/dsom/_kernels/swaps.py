@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsom._base.types import Floats, Indices, Reals
 from dsom._kernels.jit import kernel, step, unsigned
 from dsom._kernels.lanes import load, load_double, lowest_lane, subtract
-from dsom._types import Floats, Indices, Reals
 
 _LEAST_GAIN = 1e-9
 # A swap may buy order with at most this share of an average class's error.

@@ -1,19 +1,20 @@
 """NumPy's ``.npy``."""
 
 import io
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from dsom._errors import InputError
-from dsom._matrix import Matrix, numbered
-from dsom._types import Reals
+from dsom._base.errors import InputError
+from dsom._base.team import Team, count_threads
+from dsom._base.types import Reals
+from dsom._data.matrix import Matrix, numbered
+from dsom._data.validation import Dissimilarities, as_numbers, as_square, check_matrix
 
 
 def load_array(source: Path | bytes) -> Reals:
     """A file is memory-mapped copy-on-write, so repairs never reach it."""
-    from dsom._validation import as_numbers
-
     try:
         if isinstance(source, Path):
             array = np.load(source, mmap_mode="c", allow_pickle=False)
@@ -29,20 +30,12 @@ def load_array(source: Path | bytes) -> Reals:
 
 
 def parse_array(array: Reals) -> Matrix:
-    from dsom._validation import as_square
-
     square = as_square(array)
     return Matrix(array if array.ndim == 2 else square, numbered(len(square)))
 
 
-def is_clean(values: Reals) -> bool:
+def check_if_clean(values: Reals) -> Dissimilarities | None:
     """The compiled check, which spares a large matrix the slower search for what to repair."""
-    from dsom._team import Team, count_threads
-    from dsom._validation import check_matrix
-
-    try:
-        with Team(count_threads(None)) as team:
-            check_matrix(np.asarray(values), np.ones(len(values)), team)
-    except InputError:
-        return False
-    return True
+    with suppress(InputError), Team(count_threads(None)) as team:
+        return check_matrix(np.asarray(values), np.ones(len(values)), team)
+    return None

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from fastnumbers import try_array
 
-from dsom._errors import InputError
+from dsom._base.errors import InputError
+from dsom._base.types import Floats
 from dsom._reading.text import Lines
-from dsom._types import Floats
 
 SPACES = " "
 MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "-", "?", "."})

@@ -3,20 +3,18 @@
 Everything works in place on blocks of rows, so that there is no N×N temporary.
 """
 
-import math
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 
-from dsom._errors import InputError
-from dsom._matrix import Matrix
+from dsom._base.errors import InputError
+from dsom._base.team import row_chunks
+from dsom._base.types import Reals
+from dsom._data.matrix import Matrix
+from dsom._data.tolerance import LARGEST_ENTRY, rounding_tolerance, typical_entry
 from dsom._reading.labels import refuse_duplicates
-from dsom._team import row_chunks
-from dsom._tolerance import LARGEST_ENTRY, rounding_tolerance, typical_entry
-from dsom._types import Reals
+from dsom._reading.options import ReadingOptions
 
 _MERGES: dict[str | None, Callable[[Reals, Reals], Reals]] = {
     None: lambda a, b: a / 2 + b / 2,
@@ -26,25 +24,7 @@ _MERGES: dict[str | None, Callable[[Reals, Reals], Reals]] = {
 }
 
 
-@dataclass(frozen=True)
-class Repairs:
-    similarity: float | None = None
-    symmetrize: str | None = None
-    missing: float | None = None
-
-    def __post_init__(self) -> None:
-        if self.symmetrize not in _MERGES:
-            raise InputError(f"--symmetrize takes mean, min or max; got {self.symmetrize!r}.")
-        for name, least in (("similarity", -math.inf), ("missing", 0)):
-            value = getattr(self, name)
-            if value is not None and not (
-                isinstance(value, Real) and math.isfinite(value) and float(value) >= least
-            ):
-                kind = "a finite number" + (", 0 or more" if least == 0 else "")
-                raise InputError(f"--{name} takes {kind}; got {value!r}.")
-
-
-def clean(matrix: Matrix, repairs: Repairs, source: str) -> Matrix:
+def clean(matrix: Matrix, repairs: ReadingOptions, source: str) -> Matrix:
     values, labels = matrix.values, matrix.labels
     refuse_duplicates(labels)
     _check_diagonal(matrix, repairs.similarity, source)
@@ -62,7 +42,7 @@ def mirror(values: Reals) -> None:
         np.copyto(values[rows], values[:, rows].T, where=np.isnan(values[rows]))
 
 
-def convert(values: Reals, rows: list[str], columns: list[str], repairs: Repairs) -> None:
+def convert(values: Reals, rows: list[str], columns: list[str], repairs: ReadingOptions) -> None:
     """Turn similarities into dissimilarities, and refuse values that are neither."""
     top = repairs.similarity
     slack = rounding_tolerance(values) * max(typical_entry(values), abs(top or 0))

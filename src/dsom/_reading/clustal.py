@@ -2,7 +2,7 @@
 
 import re
 
-from dsom._matrix import Matrix
+from dsom._data.matrix import Matrix
 from dsom._reading.cells import SPACES, Dialect, is_comment
 from dsom._reading.rows import split_rows
 from dsom._reading.table import parse_table

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsom._memory import require_memory
-from dsom._types import Floats
+from dsom._base.memory import require_memory
+from dsom._base.types import Floats
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from dsom._errors import InputError
-from dsom._matrix import Matrix
-from dsom._memory import require_memory
+from dsom._base.errors import InputError
+from dsom._base.memory import require_memory
+from dsom._base.types import Reals
+from dsom._data.dataset import Dataset, Items
+from dsom._data.matrix import Matrix
+from dsom._data.metrics.strings import StringMetric
 from dsom._reading import arrays, clustal, nexus, pairs, phylip, strings
 from dsom._reading.cells import (
     SPACES,
@@ -19,13 +22,12 @@ from dsom._reading.cells import (
     sample,
     sniff,
 )
-from dsom._reading.cleaning import Repairs, clean
+from dsom._reading.cleaning import clean
 from dsom._reading.contents import Strings
+from dsom._reading.options import ReadingOptions
 from dsom._reading.rows import split_rows
 from dsom._reading.table import parse_table
 from dsom._reading.text import NPY_MAGIC, Lines, naming, read_bytes, split_lines
-from dsom._settings import FORMATS
-from dsom._types import Reals
 
 
 class Text(NamedTuple):
@@ -34,30 +36,28 @@ class Text(NamedTuple):
     dialect: Dialect
 
 
-def read_items(
-    path: str | os.PathLike[str], format: str | None, repairs: Repairs
-) -> Matrix | Strings:
+def read_dataset(path: str | os.PathLike[str], options: ReadingOptions) -> Dataset:
     with naming(path):
-        content = open_content(Path(path), format)
+        content = open_content(Path(path), options.format)
         items = parse(content) if isinstance(content, Text) else arrays.parse_array(content)
         if len(items.labels) < 2:
             raise InputError("A map needs two items or more. Check whether the file is truncated.")
         if isinstance(items, Strings):
-            if repairs != Repairs():
+            if (options.similarity, options.symmetrize, options.missing) != (None,) * 3:
                 raise InputError(
                     "This file holds strings. Leave out --similarity, --symmetrize and --missing."
                 )
-            return items
+            metric = StringMetric(ignore_case=items.format == "fasta")
+            return Dataset(Items(metric.encode(items.texts), items.labels, metric))
         if not isinstance(content, Text):
-            if repairs.similarity is None and arrays.is_clean(items.values):
-                return items
+            if options.similarity is None and (checked := arrays.check_if_clean(items.values)):
+                return Dataset(items, checked=checked)
             require_memory(items.values.nbytes, "Repairing the matrix", "Save a repaired one.")
-        return clean(items, repairs, str(path))
+        reading = {} if options.similarity is None else {"similarity": options.similarity}
+        return Dataset(clean(items, options, str(path)), reading=reading)
 
 
 def open_content(path: Path, format: str | None) -> Text | Reals:
-    if format is not None and format not in FORMATS:
-        raise InputError(f"--format takes one of {', '.join(FORMATS)}; got {format!r}.")
     if path.is_file():  # a pipe can be read only once
         with path.open("rb") as file:
             if file.read(len(NPY_MAGIC)) == NPY_MAGIC:

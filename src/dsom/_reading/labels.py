@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from dsom._errors import InputError
+from dsom._base.errors import InputError
 
 
 def refuse_duplicates(labels: Iterable[str], what: str = "item") -> None:

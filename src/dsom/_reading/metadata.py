@@ -5,10 +5,12 @@ import re
 import warnings
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from dsom._errors import InputError
+from dsom._base.errors import InputError
+from dsom._data.matrix import numbered
 from dsom._reading.cells import MISSING, SPACES, Dialect
 from dsom._reading.text import Lines, naming, read_bytes, split_lines
 
@@ -98,3 +100,33 @@ def _column_names(above: list[list[str]], width: int) -> list[str]:
     for number, name in enumerate([""] * (width - len(header)) + header[:width], 1):
         names.append(f"{name or 'column'} {number}" if not name or name in names else name)
     return names
+
+
+def metadata_of_frame(data: Any, labels: list[str]) -> pd.DataFrame:
+    """As `read_metadata`, for a DataFrame, a Series or a dict of columns. The labels may be its
+    index too; without any, it needs a row for each item, in order."""
+    frame, known = pd.DataFrame(data), set(labels)
+    table = frame.astype(object).where(frame.notna(), "").astype(str).rename(columns=str)
+    table = table.set_axis(_column_names([list(table)], table.shape[1]), axis=1)
+    index = pd.Series(frame.index.astype(str))
+    counted = frame.index.equals(pd.RangeIndex(len(frame)))
+    keys = {None: index} if not counted or labels == numbered(len(labels)) else {}
+    keys |= {name: table[name] for name in table if table.shape[1] > 1}
+    hits = {name: len(known.intersection(values)) for name, values in keys.items()}
+    key = max(hits, key=hits.__getitem__, default=None)
+    if counted and len(table) == len(labels) and 2 * hits.get(key, 0) <= len(known):
+        return table
+    if not hits.get(key):
+        raise InputError(
+            f"The metadata holds none of the items' labels, such as {labels[0]!r}. Make them its "
+            f"index or a column, or give a row for each of the {len(labels)} items, in order."
+        )
+    table = table.set_axis(keys[key].to_numpy()).drop(columns=[] if key is None else key)
+    table = table[table.index.isin(known)]
+    table = table[~table.reset_index(names=["\0"]).duplicated().to_numpy()]
+    for repeated in table.index[table.index.duplicated()][:1]:
+        raise InputError(f"The metadata repeats {repeated!r} with other values. Keep one.")
+    if absent := known.difference(table.index):
+        message = f"{len(absent)} items have no row of metadata, such as {min(absent)!r}."
+        warnings.warn(message, stacklevel=2)
+    return table.reindex(labels, fill_value="").reset_index(drop=True)

@@ -7,34 +7,44 @@ from pathlib import Path
 
 import numpy as np
 
-from dsom._errors import InputError
-from dsom._matrix import Matrix, numbered, places_of
+from dsom._base.errors import InputError
+from dsom._base.types import Floats, Indices, Reals
+from dsom._data.dataset import Items
+from dsom._data.matrix import Matrix, numbered, places_of
+from dsom._data.metrics.base import Metric
 from dsom._reading.cells import is_word
-from dsom._reading.cleaning import Repairs, convert, fill_gaps, mirror
+from dsom._reading.cleaning import convert, fill_gaps, mirror
 from dsom._reading.contents import Strings, blank_matrix
 from dsom._reading.detection import Text, open_content, parse
 from dsom._reading.labels import counts_up, loosely, refuse_duplicates
+from dsom._reading.options import ReadingOptions
 from dsom._reading.pairs import Pairs, enter, read_pairs
 from dsom._reading.rows import Rows, split_rows
 from dsom._reading.text import naming
-from dsom._types import Floats, Indices, Reals
 
 
 def read_new_items(
     path: str | os.PathLike[str],
-    format: str | None,
-    repairs: Repairs,
+    repairs: ReadingOptions,
     names: list[str],
     needed: Indices,
-) -> Matrix | Strings:
+    metric: Metric | None,
+) -> Matrix | Items:
     """A matrix has a column for each of the ``needed`` among the training items' ``names``."""
     wanted = [names[item] for item in needed]
     with naming(path):
-        content = open_content(Path(path), format)
+        content = open_content(Path(path), repairs.format)
         if not isinstance(content, Text):
             rows = _by_position(np.atleast_2d(content), None, names, needed)
         elif content.format in ("strings", "fasta"):
-            return parse(content)
+            strings = parse(content)
+            assert isinstance(strings, Strings)
+            if metric is None:
+                raise InputError(
+                    "This file holds strings, but the map was trained on a matrix. "
+                    "Give the new items' dissimilarities to the training items."
+                )
+            return Items(metric.encode(strings.texts), strings.labels, metric)
         elif content.format == "pairs":
             rows = _from_pairs(read_pairs(content.lines, content.dialect), names, wanted)
         else:

@@ -2,8 +2,8 @@
 
 import re
 
-from dsom._errors import InputError
-from dsom._matrix import Matrix, numbered
+from dsom._base.errors import InputError
+from dsom._data.matrix import Matrix, numbered
 from dsom._reading.cells import SPACES, Dialect
 from dsom._reading.text import Lines
 from dsom._reading.triangles import fill, row_lengths

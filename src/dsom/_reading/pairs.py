@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsom._errors import InputError
-from dsom._matrix import Matrix
+from dsom._base.errors import InputError
+from dsom._base.types import Floats, Indices
+from dsom._data.matrix import Matrix
 from dsom._reading.cells import Dialect, is_comment, is_number, is_word, not_a_number, sample
 from dsom._reading.contents import blank_matrix
 from dsom._reading.text import Lines
-from dsom._types import Floats, Indices
 
 _VALUE_NAME = re.compile(r"(.*[-_. ])?(dist(ance)?|dissimilarity)", re.IGNORECASE)
 

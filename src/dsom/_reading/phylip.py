@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from dsom._errors import InputError
-from dsom._matrix import Matrix
-from dsom._memory import require_memory
+from dsom._base.errors import InputError
+from dsom._base.memory import require_memory
+from dsom._base.types import Floats
+from dsom._data.matrix import Matrix
 from dsom._reading.cells import SPACES, Dialect, is_comment, is_number, is_word, not_a_number
 from dsom._reading.text import Lines
 from dsom._reading.triangles import fill, row_lengths
-from dsom._types import Floats
 
 Naming = Callable[[str], tuple[str, str]]
 

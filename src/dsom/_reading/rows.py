@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsom._errors import InputError
+from dsom._base.errors import InputError
+from dsom._base.types import Floats
 from dsom._reading.cells import SPACES, Dialect, is_comment, is_number, is_word, not_a_number
 from dsom._reading.text import Lines
-from dsom._types import Floats
 
 
 class Row(NamedTuple):

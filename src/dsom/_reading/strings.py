@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
-from dsom._errors import InputError
+from dsom._base.errors import InputError
 from dsom._reading.cells import SPACES, Dialect, is_number, is_word, sample
 from dsom._reading.contents import Strings
 from dsom._reading.labels import refuse_duplicates

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsom._errors import InputError
-from dsom._matrix import Matrix, numbered
+from dsom._base.errors import InputError
+from dsom._base.types import Floats
+from dsom._data.matrix import Matrix, numbered
 from dsom._reading.cells import SPACES, is_comment, is_word
 from dsom._reading.labels import column_order, counts_up, look_like_identifiers, loosely
 from dsom._reading.rows import Row, Rows
 from dsom._reading.triangles import arrange, span
-from dsom._types import Floats
 
 _NO_NUMBERS = np.empty(0)
 

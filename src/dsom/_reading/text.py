@@ -14,8 +14,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from dsom._errors import InputError
-from dsom._memory import require_memory
+from dsom._base.errors import InputError
+from dsom._base.memory import require_memory
 
 NPY_MAGIC = b"\x93NUMPY"
 _MARKS = (

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from dsom._base.types import Floats
 from dsom._reading.contents import blank_matrix
-from dsom._types import Floats
 
 
 def row_lengths(n_items: int) -> dict[str, range | list[int]]:

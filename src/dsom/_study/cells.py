@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dsom._base.types import Indices, Reals
 from dsom._median import MedianSOM
 from dsom._study.machine import hardware, versions
-from dsom._types import Indices, Reals
 
 # Runs discarded, and runs timed.
 PROTOCOLS = {"single": (0, 1), "paper": (1, 5)}

@@ -2,7 +2,7 @@
 
 from dsom._methods import make_estimator
 from dsom._study.cells import SMALL_MATRIX, warm_up
-from dsom._variants import PAPER_VARIANTS
+from dsom._training.variants import PAPER_VARIANTS
 
 
 def compile_family(family: str) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from dsom._atomic import replacing
+from dsom._base.writing import replacing
 
 
 def log_to(path: str) -> None:

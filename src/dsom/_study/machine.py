@@ -8,7 +8,7 @@ import numba
 import numpy
 from llvmlite.binding import get_host_cpu_name
 
-import dsom
+from dsom._base.version import __version__
 
 
 def hardware() -> str:
@@ -20,5 +20,5 @@ def hardware() -> str:
 
 
 def versions() -> dict[str, str]:
-    packages = {package.__name__: package.__version__ for package in (dsom, numba, numpy)}
-    return {"python": platform.python_version(), **packages}
+    packages = {package.__name__: package.__version__ for package in (numba, numpy)}
+    return {"python": platform.python_version(), "dsom": __version__, **packages}

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from dsom._base.types import Reals
 from dsom._grid import as_grid
 from dsom._median import MedianSOM
-from dsom._types import Reals
 
 
 def count_work(

@@ -6,7 +6,7 @@ import tarfile
 from http.client import HTTPException
 from urllib.request import urlopen
 
-from dsom._errors import InputError
+from dsom._base.errors import InputError
 
 _LARGEST_ARCHIVE = 2**27
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from dsom._team import row_chunks
-from dsom._types import Reals
+from dsom._base.team import row_chunks
+from dsom._base.types import Reals
 
 
 def uniform_matrix(n_items: int, seed: int, dtype: Any = np.float64) -> Reals:

@@ -1,0 +1,40 @@
+"""What ``dsom map`` and ``dsom predict`` do once their arguments are parsed."""
+
+from pathlib import Path
+from typing import Any
+
+from dsom._app.predicting import predict_table
+from dsom._app.tsv import write_tsv
+from dsom._base.writing import check_destination, replacing
+from dsom._model.file import load_map
+
+
+def run_map(input: str, out: Path, **options: Any) -> str:
+    # `dsom predict` needs no plotting, which is slow to import.
+    from dsom._app.making import make_map
+    from dsom._app.outputs import check_folder
+
+    check_folder(out, {"input": input, **options})
+    result = make_map(input, **options)
+    result.write(out)
+    summary = result.summary
+    n_items, n_trained = summary["n_items"], summary["n_training_items"]
+    trained = f" (trained on {n_trained:,})" if n_trained < n_items else ""
+    return (
+        f"Mapped {n_items:,} items{trained} onto {summary['n_units_used']} units of a "
+        f"{summary['grid']} {summary['shape']} grid by the {summary['method']} method.\n"
+        f"Quantisation error {summary['quantization_error']:.4g}, topographic error "
+        f"{summary['topographic_error']:.2f}, neighbour hits {summary['neighbour_hits']:.2f}.\n"
+        f"Open {out / 'map.html'}"
+    )
+
+
+def run_predict(model: str, new: str, out: Path, **options: Any) -> str:
+    check_destination([out], [model, new])
+    fitted = load_map(model)
+    placed = predict_table(fitted, new, options)
+    with replacing(out) as temporary:
+        write_tsv(placed, temporary)
+    top = options.get("similarity", fitted.reading.get("similarity"))
+    read_as = "" if top is None else f", reading their values as similarities below {top:g}"
+    return f"Placed {len(placed):,} items{read_as}. See {out}"

@@ -1,0 +1,51 @@
+"""The options of `make_map`, which are the flags of ``dsom map`` and the keys of ``maps:``."""
+
+import difflib
+import os
+from dataclasses import dataclass
+from typing import Any, Self
+
+from dsom._base.errors import InputError
+from dsom._base.options import option
+from dsom._reading.options import ReadingOptions
+
+METHODS = ("refined", "median", "relational")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options(ReadingOptions):
+    grid: Any = option(
+        None, "by default a square that suits the number of items", str, "ROWSxCOLS",
+        takes_objects=True,
+    )  # fmt: skip
+    shape: str = option("hexagonal", "of a unit", words=("hexagonal", "rectangular"))
+    toroidal: bool = option(False, "join opposite edges", bool)
+    method: str = option("refined", "median is the paper's", words=METHODS)
+    seed: int = option(0, "the same seed gives the same map", int, "N", least=0)
+    iterations: int = option(100, "of training", int, "N", least=1)
+    init: str = option("random", "the first prototypes", words=("random", "mds"))
+    sample: int | None = option(None, "train on N distinct items; place all", int, "N", least=2)
+    clusters: Any = option(
+        None, "group the units into K super-clusters", int, "K", least=1, trains=False
+    )
+    metadata: Any = option(
+        None, "a table to join by label and colour by", os.PathLike, "FILE",
+        takes_objects=True, trains=False,
+    )  # fmt: skip
+    jobs: int | None = option(
+        None, "threads; by default all", int, "N", least=1, trains=False, predicts=True
+    )
+
+    @classmethod
+    def given(cls, values: dict[str, Any]) -> Self:
+        """From keyword arguments, which may use an alias."""
+        names = {name: name for name in cls.declarations()}
+        names |= {entry.alias: name for name, entry in cls.declarations().items() if entry.alias}
+        for unknown in values.keys() - names.keys():
+            close = difflib.get_close_matches(unknown, names, 1)
+            hint = f"Did you mean {close[0]!r}?" if close else f"Choose from {', '.join(names)}."
+            raise TypeError(f"There is no option {unknown!r}. {hint}")
+        renamed = {names[name]: value for name, value in values.items()}
+        if len(renamed) < len(values):
+            raise InputError("An option is given under both of its spellings. Keep one.")
+        return cls(**renamed)

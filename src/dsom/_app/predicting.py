@@ -1,0 +1,24 @@
+"""Place new items on a map, for `MapResult.predict` and ``dsom predict``."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dsom._app.inputs import is_path, load_new_items
+from dsom._app.options import Options
+from dsom._app.tables import item_table, place
+from dsom._base.errors import InputError
+from dsom._model.fitted import FittedMap
+
+
+def predict_table(fitted: FittedMap, new: Any, given: dict[str, Any]) -> pd.DataFrame:
+    options = Options.given(given)
+    for name, declared in Options.declarations().items():
+        if name in given and not declared.predicts:
+            raise TypeError(f"{name!r} is an option of make_map, not of predict.")
+    content = load_new_items(new, options, fitted)
+    if not content.labels and is_path(new):
+        raise InputError(f"{new} holds no items. Check the step that wrote it.")
+    placed = place(fitted, content, np.arange(len(fitted.references)), options.jobs)
+    return item_table(fitted, content.labels, placed)

@@ -1,0 +1,1 @@
+"""What every layer uses: types, errors, threads, memory, progress and safe writing."""

@@ -1,0 +1,1 @@
+"""Checked data: a matrix of dissimilarities, or items with the metric that compares them."""

@@ -1,0 +1,37 @@
+"""What a reader returns: the data, and what came with it."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from dsom._base.types import Floats
+from dsom._data.matrix import Matrix
+from dsom._data.metrics.base import Batch, Metric
+from dsom._data.validation import Dissimilarities
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Items:
+    """Items themselves, encoded by the metric that compares them. They may repeat."""
+
+    values: Batch
+    labels: list[str]
+    metric: Metric
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    content: Matrix | Items
+    weights: Floats | None = None
+    # The file's other columns, as text, with a row for each item.
+    metadata: "pd.DataFrame | None" = None
+    # The reading options that new items inherit, as JSON can hold them.
+    reading: dict[str, Any] = field(default_factory=dict)
+    # If the reader has run the compiled check already, its result for these weights.
+    checked: Dissimilarities | None = None
+
+    @property
+    def labels(self) -> list[str]:
+        return self.content.labels

@@ -1,0 +1,1 @@
+"""Ways to compare items. `choice` finds one by name."""

@@ -1,0 +1,187 @@
+"""Turn what the user passed into checked arrays, without copying a float matrix."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dsom._base.errors import InputError
+from dsom._base.memory import require_memory
+from dsom._base.team import Team
+from dsom._base.types import Floats, Reals
+from dsom._data.tolerance import LARGEST_ENTRY, rounding_tolerance, typical_entry
+from dsom._kernels.checks import find_asymmetry, rounding_excess, survey_columns
+from dsom._kernels.sums import Terms
+
+# A prototype's S may exceed the minimum by 1e-7 of it plus 1e-9 of the median entry. Rounding
+# can lower the loser's sum and raise the winner's, so each gets just under half of that.
+_RELATIVE_ERROR = 0.49e-7
+_ERROR_OF_MEDIAN = 0.49e-9
+
+
+@dataclass(frozen=True)
+class Dissimilarities:
+    """A checked matrix with its weights."""
+
+    terms: Terms
+    weights: Floats
+    # Sums of terms are 2**exponent times the weighted sums of dissimilarities.
+    exponent: int
+    exactly_symmetric: bool
+
+    @property
+    def matrix(self) -> Reals:
+        return self.terms.matrix
+
+
+def as_numbers(data: Any, name: str) -> Reals:
+    """``data`` as a float32 or float64 array, which it is not copied to if it is one."""
+    if hasattr(data, "toarray"):
+        raise TypeError(f"{name} is sparse, and an absent pair is not 0. Pass a dense array.")
+    if np.ma.is_masked(data):
+        raise InputError(f"{name} has masked entries. Fill them with a value first.")
+    array = np.asarray(data)
+    if array.dtype.kind == "c":
+        raise InputError(f"Complex data not supported: {name} must hold real numbers.")
+    if array.dtype in (np.float32, np.float64):
+        return array
+    require_memory(8 * array.size, f"Converting {name} to float64", "Pass float32 instead.")
+    try:
+        return array.astype(np.float64)
+    except ValueError as error:
+        raise InputError(
+            f"{name} must hold only numbers ({error}). In a DataFrame, make the labels the index."
+        ) from None
+
+
+def as_square(data: Any) -> Reals:
+    """A square matrix, from one or from scipy's condensed form."""
+    matrix = as_numbers(data, "The matrix")
+    if matrix.ndim == 1:
+        from scipy.spatial.distance import squareform
+
+        n_items = round((1 + (1 + 8 * len(matrix)) ** 0.5) / 2)
+        if len(matrix) == 0 or n_items * (n_items - 1) // 2 != len(matrix):
+            raise InputError(
+                f"A vector of {len(matrix)} values is not a condensed matrix, which has "
+                f"N(N-1)/2. Reshape your data into a square matrix."
+            )
+        require_memory(matrix.itemsize * n_items**2, "The square matrix", "Use fewer items.")
+        return squareform(matrix)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
+        raise InputError(
+            f"The matrix must be square and not empty, with a dissimilarity for each pair of "
+            f"items; got shape {matrix.shape}. For vectors, pass scipy.spatial.distance.pdist(X)."
+        )
+    return matrix
+
+
+def as_weights(sample_weight: Any, n_items: int) -> Floats:
+    if sample_weight is None:
+        return np.ones(n_items)
+    weights = np.array(as_numbers(sample_weight, "sample_weight"), dtype=np.float64)
+    if weights.shape != (n_items,):
+        raise InputError(
+            f"sample_weight needs a value for each of {n_items} items; got shape {weights.shape}."
+        )
+    bad = np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))
+    if len(bad):
+        raise InputError(
+            f"sample_weight[{bad[0]}] is {weights[bad[0]]}. Weights must be finite, 0 or more."
+        )
+    if not weights.any():
+        raise InputError("Every sample_weight is zero. Give some item a positive weight.")
+    return weights
+
+
+def check_entries(block: Reals, first_row: int = 0, columns: Any = None) -> None:
+    """Refuse the first entry that is no dissimilarity. ``block`` is a part of the user's matrix."""
+    if block.size == 0 or (block.min() >= 0 and float(block.max()) <= LARGEST_ENTRY):
+        return
+    row, column = np.argwhere(~((block >= 0) & (block.astype(np.float64) <= LARGEST_ENTRY)))[0]
+    value = float(block[row, column])
+    entry = f"d[{first_row + row}, {column if columns is None else columns[column]}]"
+    if not np.isfinite(value):
+        raise InputError(
+            f"The matrix must be finite, but {entry} is {'NaN' if np.isnan(value) else value}. "
+            f"Replace it by a number, such as the largest dissimilarity."
+        )
+    if value < 0:
+        raise InputError(
+            f"Negative values in data: {entry} is {value:g}, but dissimilarities must be "
+            f"non-negative. Convert scores or correlations to dissimilarities first."
+        )
+    raise InputError(f"{entry} is {value:g}, too large to add up. Keep below {LARGEST_ENTRY:g}.")
+
+
+def check_matrix(given: Reals, weights: Floats, team: Team) -> Dissimilarities:
+    """Check a square matrix, and choose the arithmetic of its sums."""
+    n_items = len(given)
+    # pandas stores by column, and a symmetric matrix is its own transpose.
+    transposed = given.flags.f_contiguous and not given.flags.c_contiguous
+    if not given.flags.forc:
+        require_memory(given.nbytes, "A contiguous copy of the matrix", "Pass a whole array.")
+    matrix = read_only(given.T if transposed else given)
+
+    weight_exponent = -int(np.frexp(weights.max())[1])
+    shares = np.ldexp(weights, weight_exponent)
+    sums, smallest = survey = np.empty((2, n_items))
+    if max(team.run(survey_columns, n_items, n_items, matrix, shares, LARGEST_ENTRY, survey)) >= 0:
+        for row in range(n_items):
+            check_entries(given[row : row + 1], row)
+    typical = typical_entry(matrix)
+    _check_diagonal(matrix, typical)
+    exactly_symmetric = _check_symmetry(given, matrix, typical, team)
+
+    # The margin covers the rounding of these sums and of the terms.
+    exponent = min(53 - int(np.frexp(sums.max() * 1.001)[1]), 1000)
+    factors = np.ldexp(shares, exponent)
+    finest = np.ldexp(smallest.min(), exponent)
+    whole = bool(finest * _RELATIVE_ERROR >= 0.5) or _rounds_well(matrix, factors, typical, team)
+    terms = Terms(matrix, factors, whole)
+    return Dissimilarities(terms, weights, exponent + weight_exponent, exactly_symmetric)
+
+
+def read_only(array: Reals) -> Reals:
+    """A C-contiguous view that no kernel can write to; memory maps then share the kernels."""
+    view = np.require(array, requirements=["C", "A", "E"]).view()
+    view.setflags(write=False)
+    return view
+
+
+def _check_diagonal(matrix: Reals, typical: float) -> None:
+    nonzero = np.flatnonzero(matrix.diagonal() > rounding_tolerance(matrix) * typical)
+    if len(nonzero):
+        item = nonzero[0]
+        raise InputError(
+            f"The diagonal must be zero, but d[{item}, {item}] is {matrix[item, item]:g}. If these "
+            f"are similarities, subtract them from their maximum; otherwise use np.fill_diagonal."
+        )
+
+
+def _check_symmetry(given: Reals, matrix: Reals, typical: float, team: Team) -> bool:
+    tolerance, n_items = rounding_tolerance(matrix), len(matrix)
+    # Costed high: the triangle's rows differ in length, and more pieces even that out.
+    findings = team.run(find_asymmetry, n_items, 4 * n_items, matrix, tolerance, typical)
+    for item, _ in findings:
+        if item >= 0:
+            row, column = given[item].astype(np.float64), given[:, item].astype(np.float64)
+            gap = np.abs(given[item] - given[:, item])
+            other = np.argmax(gap > tolerance * (np.maximum(row, column) + typical))
+            raise InputError(
+                f"The matrix must be symmetric, but d[{item}, {other}] is {row[other]:.9g} and "
+                f"d[{other}, {item}] is {column[other]:.9g}. Use (d + d.T) / 2 if the mean will do."
+            )
+    return all(exact for _, exact in findings)
+
+
+def _rounds_well(matrix: Reals, factors: Floats, typical: float, team: Team) -> bool:
+    """Whether whole terms keep the promised accuracy. Where a few huge entries or weights set the
+    scale they do not, and the terms stay as they are."""
+    n_items, below_median, excess = len(matrix), typical / 2, np.zeros(len(matrix))
+    reaching = team.run(
+        rounding_excess, n_items, n_items, matrix, factors, _RELATIVE_ERROR, below_median, excess
+    )
+    if 2 * sum(reaching) <= matrix.size:
+        below_median = 0.0
+    return bool(excess.max() <= _ERROR_OF_MEDIAN * below_median * factors[factors > 0].min())

@@ -1,0 +1,65 @@
+"""A fitted map."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dsom._base.types import Floats, Indices
+from dsom._data.matrix import numbered
+from dsom._data.metrics.base import Batch, Metric
+from dsom._grid import Grid
+from dsom._training.loop import History
+from dsom._training.relational import Means
+from dsom._training.topology import Topology
+
+
+@dataclass(frozen=True, eq=False)
+class FittedMap:
+    """All that training found, for N items on M units. It holds no matrix."""
+
+    grid: Grid
+    settings: dict[str, Any]  # the estimator's arguments, but for the grid and the threads
+    labels: Indices  # [i]: the unit of item i
+    prototypes: Indices  # [u]: the item that stands for unit u
+    weights: Floats
+    between_units: Floats  # [u, v]: their dissimilarity
+    history: History
+    means: Means | None = None  # only a relational map has them
+    item_names: list[str] | None = None
+    # If it was fitted on items and not on a matrix: how they are compared, and the `references`.
+    metric: Metric | None = None
+    reference_items: Batch | None = None
+    reading: dict[str, Any] = field(default_factory=dict)  # as in `Dataset`
+
+    @property
+    def method(self) -> str:
+        return "median" if self.means is None else "relational"
+
+    @property
+    def n_items(self) -> int:
+        return len(self.labels)
+
+    @property
+    def names(self) -> list[str]:
+        return self.item_names or numbered(self.n_items)
+
+    @property
+    def prototype_names(self) -> list[str]:
+        names = self.item_names
+        return [names[item] if names else str(item) for item in self.prototypes]
+
+    @property
+    def sizes(self) -> Floats:
+        """The weight of each unit's items."""
+        return np.bincount(self.labels, self.weights, self.grid.n_units).astype(np.float64)
+
+    @cached_property
+    def references(self) -> Indices:
+        """The training items that a new item must be compared with."""
+        return np.unique(self.prototypes) if self.means is None else np.arange(self.n_items)
+
+    @cached_property
+    def topology(self) -> Topology:
+        return Topology(self.grid)

@@ -1,0 +1,97 @@
+"""Place items on a fitted map.
+
+A run of items comes as ``columns``: for each, its dissimilarities to the map's references.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dsom._base.team import Team, count_threads, row_chunks
+from dsom._base.types import Floats, Indices, Reals
+from dsom._data.comparing import precision, rows_per_call
+from dsom._data.metrics.base import Batch
+from dsom._data.validation import read_only
+from dsom._kernels.sums import Terms
+from dsom._model.fitted import FittedMap
+from dsom._training.fast import assign
+from dsom._training.relational import Means, mixtures
+from dsom._training.relational_steps import RelationalSteps
+
+
+class Placement(NamedTuple):
+    units: Indices
+    distances: Floats  # from each item to its unit
+
+
+def place_rows(fitted: FittedMap, rows: Reals, needed: Indices, n_jobs: int | None) -> Placement:
+    """``needed`` says which entries of a row are those to the map's references."""
+    return _place(fitted, (columns for _, columns in runs_of_rows(rows, needed)), n_jobs)
+
+
+def place_items(
+    fitted: FittedMap,
+    batch: Batch,
+    n_jobs: int | None,
+    advance: Callable[[int], object] = lambda n_items: None,
+) -> Placement:
+    metric, references = fitted.metric, fitted.reference_items
+    assert metric is not None and references is not None
+    dtype, step = precision(fitted.n_items), rows_per_call(metric, references)
+
+    def runs() -> Iterator[Reals]:
+        for start in range(0, len(batch), step):
+            run = batch[start : start + step]
+            yield read_only(metric.between(references, run, dtype, n_jobs))
+            advance(len(run))
+
+    return _place(fitted, runs(), n_jobs)
+
+
+def runs_of_rows(rows: Reals, needed: Indices) -> Iterator[tuple[slice, Reals]]:
+    for chunk in row_chunks(*rows.shape):
+        yield chunk, read_only(rows[chunk].T[needed])
+
+
+def to_units(fitted: FittedMap, columns: Reals) -> Floats:
+    """The dissimilarity from each unit (rows) to each column."""
+    if (means := fitted.means) is None:
+        return columns[_rows_of_units(fitted)].astype(np.float64)
+    sums = _relational_steps(fitted, means, columns, Team(1)).sums[:, : columns.shape[1]]
+    smoothed = mixtures(means.centres, fitted.weights, fitted.grid) @ sums
+    return (smoothed - means.centres.offsets[:, None]) / means.factors.max()
+
+
+def to_own_units(fitted: FittedMap, columns: Reals, units: Indices) -> Floats:
+    if fitted.means is None:
+        return columns[_rows_of_units(fitted)[units], np.arange(len(units))].astype(np.float64)
+    return to_units(fitted, columns)[units, np.arange(len(units))]
+
+
+def _place(fitted: FittedMap, runs: Iterable[Reals], n_jobs: int | None) -> Placement:
+    units, distances = [np.empty(0, np.int64)], [np.empty(0)]
+    with Team(count_threads(n_jobs)) as team:
+        for columns in runs:
+            units.append(_nearest_units(fitted, columns, team))
+            distances.append(to_own_units(fitted, columns, units[-1]))
+    return Placement(np.concatenate(units), np.concatenate(distances))
+
+
+def _nearest_units(fitted: FittedMap, columns: Reals, team: Team) -> Indices:
+    if (means := fitted.means) is None:
+        return assign(columns, _rows_of_units(fitted), fitted.topology.rings, team)[0]
+    return _relational_steps(fitted, means, columns, team).assign(means.centres)[0]
+
+
+def _rows_of_units(fitted: FittedMap) -> Indices:
+    return np.searchsorted(fitted.references, fitted.prototypes)
+
+
+def _relational_steps(
+    fitted: FittedMap, means: Means, columns: Reals, team: Team
+) -> RelationalSteps:
+    terms = Terms(columns, means.factors, means.whole)
+    steps = RelationalSteps(terms, fitted.weights, fitted.topology, team)
+    steps.update(means.centres.classes, means.centres.radius)
+    return steps

@@ -1,0 +1,1 @@
+"""Training on a checked matrix: the loop, its variants, and refinement."""

@@ -1,0 +1,50 @@
+"""What a user of the package alone gets."""
+
+import os
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from workflows import CHECKOUT
+
+
+def test_the_wheel_maps_a_file_without_the_extras(tmp_path):
+    build = [
+        sys.executable,
+        "-m",
+        "hatchling",
+        "build",
+        "--target",
+        "wheel",
+        "--directory",
+        tmp_path,
+    ]
+    subprocess.run(build, cwd=CHECKOUT, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    (tmp_path / "words.txt").write_text("walk\ntalk\njump\nbump\nlump\n")
+    program = """
+import sys
+sys.modules.update(dict.fromkeys(["snakemake", "nltk", "seaborn", "sklearn", "kmedoids"]))
+import dsom._app.cli
+assert "site" in dsom.__path__[0].split("/")
+raise SystemExit(dsom._app.cli.main(["map", "words.txt", "--out", "map", "--method", "median"]))
+"""
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, env=environment, check=True)
+    assert "lump" in (tmp_path / "map/map.html").read_text()
+
+
+def test_the_tutorial_runs_as_written(tmp_path):
+    blocks = re.findall(
+        r"```(sh|python)\n(.*?)```", (CHECKOUT / "docs/tutorial.md").read_text(), re.S
+    )
+    assert len(blocks) >= 5
+    (tmp_path / "resources").symlink_to(CHECKOUT / "resources")
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    for language, code in blocks:
+        runner = ["bash", "-ec"] if language == "sh" else [sys.executable, "-c"]
+        subprocess.run([*runner, code], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
+    assert (tmp_path / "tutorial/placed.tsv").read_text().count("\n") == 4

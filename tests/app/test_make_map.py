@@ -1,0 +1,121 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import plane
+from matplotlib.figure import Figure
+from numpy.testing import assert_array_equal
+from scipy.spatial.distance import squareform
+
+import dsom
+from dsom._app.cli import _parser, main
+from dsom._app.options import Options
+from dsom._base.options import flag
+from dsom._data import validation
+
+NAMES = [f"s{number:02}" for number in range(40)]
+FRAME = pd.DataFrame(plane(40), NAMES, NAMES)
+ABOUT = pd.DataFrame({"kind": list("ab") * 20, "depth": range(40)}, NAMES)
+WORDS = [a + b for a in ("walk", "talk", "jump", "paint", "print") for b in ("", "ed", "ing", "er")]
+
+
+@pytest.fixture(autouse=True)
+def in_scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    FRAME.to_csv("d.csv")
+    ABOUT.to_csv("about.csv")
+
+
+def test_the_call_and_the_command_write_the_same_files():
+    result = dsom.make_map(Path("d.csv"), grid="3x4", clusters=3, metadata="about.csv", seed=2)
+    result.write("call")
+    flags = "--grid 3x4 --clusters 3 --metadata about.csv --seed 2"
+    assert main(f"map d.csv --out command {flags}".split()) == 0
+    written = [{f.name: f.read_bytes() for f in Path(d).iterdir()} for d in ("call", "command")]
+    assert written[0] == written[1]
+    assert json.loads(written[0]["summary.json"]) == result.summary
+    for name, table in (("assignments", result.items), ("units", result.units)):
+        assert list(pd.read_table(f"call/{name}.tsv")) == list(table)
+
+
+@pytest.mark.parametrize(
+    "data", [FRAME, FRAME.to_numpy(), FRAME.to_numpy().tolist(), squareform(plane(40))]
+)
+def test_a_matrix_in_any_form_gives_the_map_of_its_file(data):
+    result = dsom.make_map(data, grid=(3, 3))
+    assert_array_equal(result.items.unit, dsom.make_map("d.csv", grid="3x3").items.unit)
+    assert_array_equal(result.som.labels_, result.items.unit)
+    assert result.predict(FRAME.iloc[5:9]).unit.tolist() == result.items.unit[5:9].tolist()
+
+
+@pytest.mark.parametrize("kind", [list, tuple, np.array, pd.Series])
+def test_strings_give_the_map_of_their_file(kind):
+    Path("words.txt").write_text("\n".join(WORDS * 2))
+    result = dsom.make_map(kind(WORDS * 2))
+    assert result.items.equals(dsom.make_map("words.txt").items)
+    placed = result.predict(kind(WORDS)).iloc[:, :6]
+    assert placed.equals(result.predict("words.txt").iloc[:20, :6])
+    assert placed.equals(result.items.iloc[:20, :6])
+
+
+def test_similarities_in_memory_are_converted_and_left_unchanged():
+    similar = 5 - FRAME
+    result = dsom.make_map(similar, similarity=5)
+    assert similar.equals(5 - FRAME)
+    assert result.items.distance.tolist() == pytest.approx(dsom.make_map(FRAME).items.distance)
+    assert_array_equal(result.predict(similar).unit, result.items.unit)
+
+
+@pytest.mark.parametrize(
+    "metadata",
+    [ABOUT, ABOUT[::-1], ABOUT[::-1].reset_index(), ABOUT.reset_index(drop=True)],
+    ids=["index", "reversed", "column", "in order"],
+)
+def test_metadata_may_be_a_frame(metadata):
+    items = dsom.make_map(FRAME, metadata=metadata).items
+    assert items.kind.tolist() == ABOUT.kind.tolist()
+    assert items.depth.astype(int).tolist() == ABOUT.depth.tolist()
+
+
+def test_the_picture_goes_on_given_axes():
+    ax = Figure().subplots()
+    assert dsom.make_map(FRAME, metadata=ABOUT).plot("kind", ax=ax) is ax
+    assert ax.collections
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "message"),
+    [
+        ({"cluster": 3}, TypeError, "Did you mean 'clusters'"),
+        ({"method": "best"}, ValueError, "refined, median or relational; got 'best'"),
+        ({"seed": -1}, ValueError, "whole number from 0"),
+        ({"iterations": 2.5}, ValueError, "whole number from 1"),
+        ({"grid": 3}, ValueError, "ROWSxCOLS"),
+        ({"metadata": ABOUT.head().reset_index(drop=True)}, ValueError, "none of the items"),
+    ],
+)
+def test_bad_options_are_named(options, error, message):
+    with pytest.raises(error, match=message):
+        dsom.make_map(FRAME, **options)
+
+
+def test_every_option_is_a_flag_and_is_documented(capsys):
+    with pytest.raises(SystemExit):
+        _parser().parse_args(["map", "--help"])
+    usage = capsys.readouterr().out
+    reference = (Path(__file__).parents[2] / "docs/reference.md").read_text()
+    for name in Options.declarations():
+        assert flag(name) in usage
+        assert flag(name) in reference
+
+
+def test_a_matrix_is_checked_once(monkeypatch):
+    passes = []
+    for name in ("_check_symmetry", "check_entries"):
+        check = getattr(validation, name)
+        monkeypatch.setattr(validation, name, lambda *a, f=check: passes.append(f) or f(*a))
+    np.save("d.npy", plane(40))
+    dsom.make_map("d.npy")
+    assert len(passes) == 1

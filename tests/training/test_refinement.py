@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+import reference
+from helpers import GRIDS, all_equal, all_zero, city_blocks, duplicates, plane, unrelated
+from numpy.testing import assert_array_equal
+
+from dsom import MedianSOM, quality
+from dsom._training import refinement
+
+pytestmark = pytest.mark.usefixtures("eager_threads")
+
+
+@pytest.mark.parametrize("grid", GRIDS.values(), ids=GRIDS)
+@pytest.mark.parametrize("make", [plane, city_blocks, duplicates, all_equal, all_zero, unrelated])
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_prototypes_are_distinct_and_fit_no_worse(make, grid):
+    d, weights = make(70), np.random.default_rng(0).integers(0, 5, 70)
+    plain, refined, threaded = (
+        MedianSOM(grid, n_iter=20, random_state=0, **settings).fit(d, sample_weight=weights)
+        for settings in ({}, {"refine": True, "n_jobs": 1}, {"refine": True, "n_jobs": 2})
+    )
+    assert_array_equal(refined.prototypes_, threaded.prototypes_)
+    assert_array_equal(refined.labels_, reference.assign(d, refined.prototypes_, grid.hops))
+    distinct = len(np.unique(d[refined.prototypes_], axis=0))
+    assert distinct == min(grid.n_units, len(np.unique(d, axis=0)))
+    assert quality.quantization_error(refined, d) <= quality.quantization_error(plain, d) + 1e-12
+
+
+@pytest.mark.parametrize("n_neighbours", [3, 10, 30])
+def test_order_in_the_plane_is_kept(n_neighbours):
+    d = plane(900)
+    plain, refined = (MedianSOM((9, 9), refine=r, random_state=0).fit(d) for r in (False, True))
+    assert quality.medoid_error(refined, d) < quality.medoid_error(plain, d)
+    hits = [quality.neighbour_hits(som, d, n_neighbours) for som in (plain, refined)]
+    assert hits[1] > hits[0] - 0.01
+
+
+def test_a_collapsed_map_recovers():
+    d = plane(400)
+    som = MedianSOM((5, 5), init=[0] * 25, refine=True, random_state=0).fit(d)
+    assert len(set(som.labels_)) == 25
+    assert quality.neighbour_hits(som, d) > 0.9
+
+
+def test_running_totals_match_a_recount(monkeypatch):
+    """On untied data, the changes that swaps add up lead to the totals of the map they leave."""
+    original, checked = refinement.try_swaps, []
+
+    def recounting(start, stop, matrix, candidates, medoids, links, price, limit):
+        swaps = original(start, stop, matrix, candidates, medoids, links, price, limit)
+        ordered = np.sort(matrix[:, medoids.prototypes], axis=1)
+        assert_array_equal(ordered[:, :2].T, [medoids.nearest, medoids.second])
+        assert medoids.totals[0] == pytest.approx(ordered[:, 0].mean())
+        if price:
+            owners = np.repeat(medoids.labels, np.diff(links.starts))
+            strain = links.strain[owners, medoids.labels[links.items]]
+            assert medoids.totals[1] == pytest.approx(links.weights @ strain / 2, abs=1e-6)
+            checked.append(swaps)
+        return swaps
+
+    monkeypatch.setattr(refinement, "try_swaps", recounting)
+    points = np.random.default_rng(0).random((301, 6))
+    MedianSOM((5, 5), refine=True, random_state=0).fit(reference.squared_distances(points, points))
+    assert sum(checked) > 20
