@@ -13,6 +13,7 @@ from typing import Any
 from dsom._app.options import Options
 from dsom._base.errors import InputError
 from dsom._base.options import Option, flag
+from dsom._base.progress import saying_on_stderr
 from dsom._base.version import __version__
 from dsom._reading.options import ReadingOptions
 
@@ -32,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = vars(_parser().parse_args(argv))
     on_terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), saying_on_stderr():
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
             print(_run(**arguments))
     except InputError as error:
