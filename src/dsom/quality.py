@@ -15,9 +15,11 @@ from dsom._data.frames import labelled_square
 from dsom._data.validation import as_square, check_entries
 from dsom._estimator import SOM, fitted_map
 from dsom._measures import clusters, errors, order
+from dsom._measures import layout as pairs
 from dsom._model.fitted import FittedMap
 
 __all__ = [
+    "layout",
     "medoid_error",
     "neighbour_hits",
     "quantization_error",
@@ -58,18 +60,33 @@ def neighbour_hits(som: SOM, d: ArrayLike, n_neighbours: int = 10) -> float:
     return order.neighbour_hits(*_with_matrix(som, d), n_neighbours, som.n_jobs)
 
 
+def layout(som: SOM, d: ArrayLike) -> float:
+    """The rank correlation between the dissimilarity of two items and the distance between their
+    units, over up to 200,000 pairs. Higher is better: near 0, far on the map means nothing."""
+    fitted, matrix = _with_matrix(som, d)
+    return pairs.layout(pairs.rank_pairs(matrix, fitted.weights), fitted.labels, fitted.topology)
+
+
 def u_matrix(som: SOM) -> Floats:
     """Each unit's mean dissimilarity to its adjacent units, shape (M,). Ridges part clusters."""
     return order.u_matrix(fitted_map(som))
 
 
-def super_clusters(som: SOM, n_clusters: int) -> Indices:
-    """Group the units by average linkage on the dissimilarities between them, shape (M,).
+def super_clusters(som: SOM, n_clusters: int | str, linkage: str = "ward") -> Indices:
+    """Group the units, shape (M,).
 
     Groups are numbered from 0 in the order of their first unit. Only units with items are
     clustered, and an empty one joins the unit most like it, so that no group is empty.
+
+    Parameters
+    ----------
+    n_clusters : int or "auto"
+        ``"auto"`` takes the number with the best silhouette, and warns if no grouping is clear.
+    linkage : "ward" or "average"
+        Ward's criterion on the items, starting from the units' classes; or average linkage on the
+        dissimilarities between units, each counting once, which splits off outliers first.
     """
-    return clusters.super_clusters(fitted_map(som), n_clusters)
+    return clusters.super_clusters(fitted_map(som), n_clusters, linkage)
 
 
 def _with_matrix(som: SOM, d: ArrayLike) -> tuple[FittedMap, Reals]:

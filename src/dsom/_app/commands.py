@@ -20,13 +20,14 @@ def run_map(input: str, out: Path, **options: Any) -> str:
     summary = result.summary
     n_items, n_trained = summary["n_items"], summary["n_training_items"]
     trained = f" (trained on {n_trained:,})" if n_trained < n_items else ""
-    return (
+    lines = [
         f"Mapped {n_items:,} items{trained} onto {summary['n_units_used']} units of a "
-        f"{summary['grid']} {summary['shape']} grid by the {summary['method']} method.\n"
-        f"Quantisation error {summary['quantization_error']:.4g}, topographic error "
-        f"{summary['topographic_error']:.2f}, neighbour hits {summary['neighbour_hits']:.2f}.\n"
-        f"Open {out / 'map.html'}"
-    )
+        f"{summary['grid']} {summary['shape']} grid by the {summary['method']} method.",
+        f"An item is at {summary['quantization_error']:.4g} from its unit on average.",
+        *summary["trust"],
+        f"Open {out / 'map.html'}",
+    ]
+    return "\n".join(lines)
 
 
 def run_predict(model: str, new: str, out: Path, **options: Any) -> str:

@@ -14,4 +14,5 @@ class Finished:
     items: pd.DataFrame  # as in assignments.tsv; its last columns are the metadata, as text
     units: pd.DataFrame
     summary: dict[str, Any]
+    clusters: pd.DataFrame | None
     metadata: list[str]  # the names of those columns

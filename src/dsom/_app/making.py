@@ -1,20 +1,23 @@
 """`make_map`: read, train, measure."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from dsom._app.clustering import cluster_table, group_units
+from dsom._app.colouring import check_colour_by
 from dsom._app.finished import Finished
 from dsom._app.inputs import is_path, load_data, load_metadata
+from dsom._app.measuring import measure_map
 from dsom._app.options import Options
 from dsom._app.result import MapResult
 from dsom._app.tables import apart_from_ours, item_table, place, unit_table
 from dsom._app.training import TrainingSet, train, training_set
 from dsom._base.version import __version__
-from dsom._measures import errors, order
-from dsom._measures.clusters import super_clusters
+from dsom._measures import order
 from dsom._model.fitted import FittedMap
 
 
@@ -32,6 +35,8 @@ def make_map(data: Any, **options: Any) -> MapResult:
     settings = Options.given(options)
     dataset = load_data(data, settings)
     metadata = load_metadata(settings.metadata, dataset)
+    names = list(apart_from_ours(metadata, dataset.weights is not None))
+    check_colour_by(settings.colour_by, names, settings.clusters is not None)
     part = training_set(dataset, settings)
     return finish(data, part, train(part, settings), metadata, settings)
 
@@ -40,27 +45,32 @@ def finish(
     data: Any, part: TrainingSet, fitted: FittedMap, metadata: pd.DataFrame, options: Options
 ) -> MapResult:
     """Place every item on a fitted map, and measure it."""
-    dataset, metadata = part.dataset, apart_from_ours(metadata)
+    dataset, metadata = part.dataset, apart_from_ours(metadata, part.dataset.weights is not None)
     placed = place(fitted, dataset.content, fitted.references, options.jobs)
     items = item_table(fitted, dataset.labels, placed)
     counts = np.bincount(placed.units, minlength=fitted.grid.n_units)
     units = unit_table(fitted).assign(count=counts, u_matrix=order.u_matrix(fitted))
-    if options.clusters is not None:
-        groups = super_clusters(fitted, options.clusters)
-        units["cluster"], items["cluster"] = groups, groups[placed.units]
+    if dataset.weights is not None:
+        units["weight"] = np.bincount(placed.units, dataset.weights, len(units))
     summary = _describe_run(data, fitted, options) | {
         "n_items": len(items),
         "n_training_items": fitted.n_items,
         "n_units": len(units),
         "n_units_used": int(np.count_nonzero(counts)),
-        "quantization_error": errors.quantization_error(fitted, part.matrix),
-        "topographic_error": order.topographic_error(fitted, part.matrix),
-        "medoid_error": errors.medoid_error(part.matrix, fitted.labels, fitted.weights),
-        "neighbour_hits": order.neighbour_hits(fitted, part.matrix, 10, options.jobs),
+        **measure_map(fitted, part, options.jobs),
         "u_matrix": units.u_matrix.tolist(),
     }
+    clusters = None
+    if options.clusters is not None:
+        groups, verdict = group_units(fitted, options)
+        fitted = replace(fitted, groups=groups)
+        units["cluster"], items["cluster"] = groups, groups[placed.units]
+        clusters = cluster_table(fitted, part, groups[placed.units], metadata)
+        summary |= verdict | {"trust": summary["trust"] + verdict.get("trust", [])}
     items = pd.concat([items, metadata], axis=1)
-    return MapResult(Finished(fitted, items, units, summary, list(metadata)))
+    if dataset.weights is not None:
+        items["weight"] = dataset.weights
+    return MapResult(Finished(fitted, items, units, summary, clusters, list(metadata)))
 
 
 def _describe_run(data: Any, fitted: FittedMap, options: Options) -> dict[str, Any]:

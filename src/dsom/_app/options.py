@@ -26,12 +26,20 @@ class Options(ReadingOptions):
     init: str = option("random", "the first prototypes", words=("random", "mds"))
     sample: int | None = option(None, "train on N distinct items; place all", int, "N", least=2)
     clusters: Any = option(
-        None, "group the units into K super-clusters", int, "K", least=1, trains=False
+        None, "group the units into K super-clusters", int, "K|auto", ("auto",), 1, trains=False
     )
+    linkage: str = option("ward", "of the super-clusters", words=("ward", "average"), trains=False)
     metadata: Any = option(
         None, "a table to join by label and colour by", os.PathLike, "FILE",
         takes_objects=True, trains=False,
     )  # fmt: skip
+    colour_by: str | None = option(
+        None, "what map.png shows and the page opens on", str, "NAME", alias="color_by",
+        trains=False,
+    )  # fmt: skip
+    figure: str | None = option(
+        None, "also write map.svg or map.pdf", words=("svg", "pdf"), trains=False
+    )
     jobs: int | None = option(
         None, "threads; by default all", int, "N", least=1, trains=False, predicts=True
     )

@@ -13,16 +13,41 @@ from dsom._model.file import save_map
 FILES = ("assignments.tsv", "units.tsv", "summary.json", "model.npz", "map.png", "map.html")
 
 
+def files_written(settings: dict[str, Any]) -> list[str]:
+    """The names of the files of a run with these options, or with this summary."""
+    clusters = ["clusters.tsv", "clusters.png"] * (settings.get("clusters") is not None)
+    figures = [f"map.{kind}" for kind in ("svg", "pdf") if settings.get("figure") == kind]
+    return [*FILES, *clusters, *figures]
+
+
 def check_folder(folder: Path, settings: dict[str, Any]) -> None:
-    inputs = [settings.get(name) for name in ("input", "metadata")]
-    check_destination([folder / name for name in FILES], inputs)
+    check_destination([folder / name for name in files_written(settings)], _inputs(settings))
 
 
 def write_files(finished: Finished, folder: Path) -> None:
     check_folder(folder, finished.summary)
-    with staging(folder) as scratch:
+    with staging(folder, _outdated(folder, finished.summary)) as scratch:
         write_tsv(finished.items, scratch / "assignments.tsv")
         write_tsv(finished.units, scratch / "units.tsv")
+        if finished.clusters is not None:
+            write_tsv(finished.clusters, scratch / "clusters.tsv")
         (scratch / "summary.json").write_text(json.dumps(finished.summary, indent=2) + "\n")
         save_map(finished.fitted, scratch / "model.npz")
         write_pictures(finished, scratch)
+
+
+def _inputs(settings: dict[str, Any]) -> list[str | None]:
+    return [settings.get(name) for name in ("input", "metadata", "labels")]
+
+
+def _outdated(folder: Path, summary: dict[str, Any]) -> list[Path]:
+    """What an earlier run wrote here and this one will not, which would pass for part of it."""
+    try:
+        earlier = json.loads((folder / "summary.json").read_bytes())
+    except (OSError, ValueError):
+        return []
+    if not isinstance(earlier, dict) or "linkage" not in earlier:  # 0.1.0 wrote only `FILES`
+        return []
+    inputs = {Path(path).resolve() for path in _inputs(summary) if path}
+    names = set(files_written(earlier)) - set(files_written(summary))
+    return [folder / name for name in names if (folder / name).resolve() not in inputs]

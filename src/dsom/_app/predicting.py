@@ -1,5 +1,6 @@
 """Place new items on a map, for `MapResult.predict` and ``dsom predict``."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -21,4 +22,22 @@ def predict_table(fitted: FittedMap, new: Any, given: dict[str, Any]) -> pd.Data
     if not content.labels and is_path(new):
         raise InputError(f"{new} holds no items. Check the step that wrote it.")
     placed = place(fitted, content, np.arange(len(fitted.references)), options.jobs)
-    return item_table(fitted, content.labels, placed)
+    table = item_table(fitted, content.labels, placed)
+    if fitted.groups is not None:
+        table["cluster"] = fitted.groups[placed.units]
+    if fitted.fence is not None:
+        table["far"] = placed.distances > fitted.fence
+        _warn_of_far_items(table[table.far], fitted.fence)
+    return table
+
+
+def _warn_of_far_items(far: pd.DataFrame, fence: float) -> None:
+    if len(far):
+        worst = far.loc[far.distance.idxmax()]
+        warnings.warn(
+            f"{len(far):,} of the new items {'is' if len(far) == 1 else 'are'} much farther from "
+            f"any unit than the training items are, and may not belong on this map: "
+            f"{worst['item'][:60]!r} is at {worst.distance:.3g}, where up to {fence:.3g} is usual. "
+            f"See the column 'far'.",
+            stacklevel=4,
+        )

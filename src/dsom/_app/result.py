@@ -22,6 +22,8 @@ class MapResult:
     ----------
     items, units : DataFrame
         As in ``assignments.tsv`` and ``units.tsv``.
+    clusters : DataFrame or None
+        As in ``clusters.tsv``, if ``clusters`` was given.
     summary : dict
         As in ``summary.json``.
     som : MedianSOM or RelationalSOM
@@ -36,6 +38,7 @@ class MapResult:
         self.items: pd.DataFrame = parts.pop("items")
         self.units: pd.DataFrame = parts.pop("units")
         self.summary: dict[str, Any] = parts.pop("summary")
+        self.clusters: pd.DataFrame | None = parts.pop("clusters")
         self._others = parts  # of plain types, so that a pickle names nothing private
 
     def predict(self, new: Any, **options: Any) -> pd.DataFrame:
@@ -58,4 +61,5 @@ class MapResult:
         return f"<MapResult: {len(self.items):,} items on a {self.summary['grid']} grid>"
 
     def _finished(self) -> Finished:
-        return Finished(fitted_map(self.som), self.items, self.units, self.summary, **self._others)
+        public = self.items, self.units, self.summary, self.clusters
+        return Finished(fitted_map(self.som), *public, **self._others)

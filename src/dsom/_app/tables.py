@@ -38,9 +38,9 @@ def item_table(fitted: FittedMap, labels: list[str], placed: Placement) -> pd.Da
     return table.assign(distance=placed.distances)
 
 
-def apart_from_ours(metadata: pd.DataFrame) -> pd.DataFrame:
+def apart_from_ours(metadata: pd.DataFrame, weighted: bool) -> pd.DataFrame:
     """Rename the columns that the table of items has too."""
-    for name in metadata.columns.intersection(_OWN_COLUMNS):
+    for name in metadata.columns.intersection([*_OWN_COLUMNS, *["weight"] * weighted]):
         renamed = f"metadata_{name}"
         while renamed in metadata:
             renamed = f"metadata_{renamed}"

@@ -87,7 +87,7 @@ def choose_grid(options: Options, n_items: int) -> Grid:
             f"The grid has {grid.n_units:,} units, but there are only {n_items:,} distinct items "
             f"to train on. Choose a smaller --grid."
         )
-    if options.clusters is not None and options.clusters > grid.n_units:
+    if options.clusters not in (None, "auto") and options.clusters > grid.n_units:
         raise InputError(f"--clusters {options.clusters} is more than the {grid.n_units} units.")
     return grid
 

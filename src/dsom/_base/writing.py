@@ -27,8 +27,9 @@ def check_destination(outputs: Iterable[Path], inputs: Iterable[str | None]) -> 
 
 
 @contextmanager
-def staging(folder: Path) -> Iterator[Path]:
-    """Yield a scratch folder, whose files move into ``folder`` if the block succeeds."""
+def staging(folder: Path, outdated: Iterable[Path] = ()) -> Iterator[Path]:
+    """Yield a scratch folder, whose files move into ``folder`` if the block succeeds. The
+    ``outdated`` files go at that moment."""
     with tempfile.TemporaryDirectory(prefix=".dsom-", dir=_nearest_existing(folder)) as scratch:
         yield Path(scratch)
         files = list(Path(scratch).iterdir())
@@ -39,6 +40,8 @@ def staging(folder: Path) -> Iterator[Path]:
             folder.mkdir(parents=True, exist_ok=True)
             for file in files:
                 file.replace(folder / file.name)
+            for file in filter(Path.is_file, outdated):
+                file.unlink()
 
 
 @contextmanager

@@ -39,6 +39,12 @@ def hits(neighbours: Indices, labels: Indices, hops: np.ndarray) -> Floats:
     return (hops[labels[:, None], labels[neighbours]] <= 1).mean(axis=1)
 
 
+def shuffled_hits(neighbours: Indices, labels: Indices, hops: np.ndarray) -> Floats:
+    """The expected `hits` if the classes sat on random units."""
+    together = (labels[:, None] == labels[neighbours]).mean(axis=1)
+    return together + (1 - together) * (hops == 1).sum() / max(1, hops.size - len(hops))
+
+
 def u_matrix(fitted: FittedMap) -> Floats:
     adjacent = fitted.grid.hops == 1
     return fitted.between_units.sum(axis=1, where=adjacent) / np.maximum(1, adjacent.sum(axis=1))

@@ -14,10 +14,11 @@ from dsom._base.writing import replacing
 from dsom._data.metrics.strings import StringMetric
 from dsom._grid import Grid, Lattice, edges_of
 from dsom._model.fitted import FittedMap
+from dsom._training.classes import ClassPairs
 from dsom._training.relational import Means
 from dsom._training.relational_steps import Centres
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def save_map(fitted: FittedMap, path: str | os.PathLike[str]) -> None:
@@ -43,6 +44,8 @@ def write_map(fitted: FittedMap, file: IO[bytes]) -> None:
         "settings": fitted.settings,
         "lattice": lattice and asdict(lattice),
         "item_names": fitted.item_names,
+        "objective": fitted.objective,
+        "fence": fitted.fence,
         "source": {
             "format": fitted.metric and ("fasta" if fasta else "strings"),
             "texts": texts,
@@ -56,6 +59,10 @@ def write_map(fitted: FittedMap, file: IO[bytes]) -> None:
         "between_units": fitted.between_units,
         **{f"history_{name}": values for name, values in fitted.history.items()},
     }
+    if fitted.class_pairs is not None:
+        arrays |= {"class_mean": fitted.class_pairs.mean, "class_rms": fitted.class_pairs.rms}
+    if fitted.groups is not None:
+        arrays["groups"] = fitted.groups
     if lattice is None:
         arrays |= {"edges": edges_of(fitted.grid), "positions": fitted.grid.positions}
     if means := fitted.means:
@@ -113,6 +120,9 @@ def rebuild(header: dict[str, Any], arrays: dict[str, Any], grid: Grid) -> Fitte
             numbers("offsets", n_units),
         )
         means = Means(centres, numbers("factors", n_items), bool(arrays["whole"]))
+    pairs = None
+    if "class_mean" in arrays:
+        pairs = ClassPairs._make(numbers(f"class_{n}", n_units, n_units) for n in ("mean", "rms"))
     settings, source = header["settings"], header["source"]
     fitted = FittedMap(
         grid,
@@ -122,8 +132,12 @@ def rebuild(header: dict[str, Any], arrays: dict[str, Any], grid: Grid) -> Fitte
         numbers("weights", n_items),
         numbers("between_units", n_units, n_units),
         {n.removeprefix("history_"): v for n, v in arrays.items() if n.startswith("history_")},
+        pairs,
+        header.get("objective"),
+        header.get("fence"),
         means,
         header["item_names"],
+        groups=indices("groups", n_units, n_units) if "groups" in arrays else None,
         reading={} if source["similarity"] is None else {"similarity": source["similarity"]},
     )
     if source["texts"] is None:

@@ -10,6 +10,7 @@ from dsom._base.types import Floats, Indices
 from dsom._data.matrix import numbered
 from dsom._data.metrics.base import Batch, Metric
 from dsom._grid import Grid
+from dsom._training.classes import ClassPairs
 from dsom._training.loop import History
 from dsom._training.relational import Means
 from dsom._training.topology import Topology
@@ -26,12 +27,17 @@ class FittedMap:
     weights: Floats
     between_units: Floats  # [u, v]: their dissimilarity
     history: History
+    # Format 1 has none of the next three.
+    class_pairs: ClassPairs | None
+    objective: float | None  # what the method minimises, by which seeds can be compared
+    fence: float | None  # an item beyond this from its unit is far
     means: Means | None = None  # only a relational map has them
     item_names: list[str] | None = None
     # If it was fitted on items and not on a matrix: how they are compared, and the `references`.
     metric: Metric | None = None
     reference_items: Batch | None = None
     reading: dict[str, Any] = field(default_factory=dict)  # as in `Dataset`
+    groups: Indices | None = None  # [u]: its super-cluster, if those were asked for
 
     @property
     def method(self) -> str:

@@ -8,14 +8,15 @@ import numpy as np
 from dsom._base.errors import InputError
 from dsom._base.memory import require_training_memory
 from dsom._base.team import Team, count_threads
-from dsom._base.types import Floats, Indices, Reals
+from dsom._base.types import Floats, Reals
 from dsom._data.validation import Dissimilarities, check_matrix
 from dsom._model.fitted import FittedMap
 from dsom._model.placing import place_rows
 from dsom._model.recipe import Recipe
+from dsom._training.classes import class_pairs
 from dsom._training.fast import FastSteps
 from dsom._training.initial import as_generator, initial_prototypes
-from dsom._training.loop import Job, Observer, Steps, train
+from dsom._training.loop import Job, Observer, Steps, Trained, mean_energy, train
 from dsom._training.refinement import refine
 from dsom._training.relational import train_relational
 from dsom._training.topology import Topology
@@ -41,7 +42,22 @@ def fit_matrix(
             )
         start = initial_prototypes(recipe.init, data.matrix, grid, rng)
         job = Job(data, Topology(grid), start, recipe.radii(), rng, team, observe)
-        fitted = _median(job, recipe) if recipe.method == "median" else _relational(job, recipe)
+        trained, means = (
+            (_median(job, recipe), None) if recipe.method == "median" else train_relational(job)
+        )
+        fitted = FittedMap(
+            grid,
+            recipe.settings(),
+            trained.labels,
+            trained.prototypes,
+            data.weights,
+            trained.between_units,
+            trained.history,
+            class_pairs(data.matrix, trained.labels, data.weights, grid.n_units, team),
+            trained.objective,
+            fence(trained.distances),
+            means,
+        )
     if data.exactly_symmetric:
         return fitted
     # Training read d[prototype, item], and `predict` reads d[item, prototype].
@@ -49,18 +65,35 @@ def fit_matrix(
     return replace(fitted, labels=placed.units)
 
 
-def _median(job: Job, recipe: Recipe) -> FittedMap:
-    data, steps = job.data, _steps(job, recipe.variant)
+def fence(distances: Floats) -> float:
+    """The dissimilarity to its unit beyond which an item is far: past the 99th percentile of the
+    training items by as much again as that is past the 90th, or past their maximum by half that.
+    Prototypes are left out, as no new item is one."""
+    others = distances[distances != 0]
+    if len(others) == 0:
+        return 0.0
+    high, higher, highest = np.quantile(others, [0.9, 0.99, 1])
+    return float(min(higher + (higher - high), highest + (higher - high) / 2))
+
+
+def _median(job: Job, recipe: Recipe) -> Trained:
+    matrix, steps = job.data.matrix, _steps(job, recipe.variant)
     prototypes, history = train(steps, job)
     labels, _ = steps.assign(prototypes)
     del steps
+    objective = mean_energy(history, job.data.weights)
     if recipe.refine:
-        prototypes, labels = refine(prototypes, job)
-    else:
-        _warn_of_collapse(prototypes, labels, data.matrix)
-    between = data.matrix[np.ix_(prototypes, prototypes)].astype(np.float64)
-    settings = recipe.settings()
-    return FittedMap(recipe.grid, settings, labels, prototypes, data.weights, between, history)
+        prototypes, labels, objective = refine(prototypes, job)
+    distances = matrix[prototypes[labels], np.arange(len(labels))].astype(np.float64)
+    used = len(np.unique(labels))
+    if not recipe.refine and has_collapsed(used, len(prototypes)) and distances.any():
+        warnings.warn(
+            f"The map collapsed onto {used} of its {len(prototypes)} units, as the paper's "
+            f"algorithm can. Refine it, or try another seed or a smaller first radius.",
+            stacklevel=5,
+        )
+    between = matrix[np.ix_(prototypes, prototypes)].astype(np.float64)
+    return Trained(labels, prototypes, distances, between, history, objective)
 
 
 def _steps(job: Job, variant: str) -> Steps:
@@ -69,17 +102,6 @@ def _steps(job: Job, variant: str) -> Steps:
     return PaperSteps(PAPER_VARIANTS[variant], job.data.terms, job.topology, Team(1))
 
 
-def _relational(job: Job, recipe: Recipe) -> FittedMap:
-    found = train_relational(job)._asdict()
-    return FittedMap(recipe.grid, recipe.settings(), weights=job.data.weights, **found)
-
-
-def _warn_of_collapse(prototypes: Indices, labels: Indices, matrix: Reals) -> None:
-    """If a wide radius gives every unit the same prototype, no later iteration can part them."""
-    used = len(np.unique(labels))
-    if 10 * used < len(prototypes) and matrix[prototypes[labels], np.arange(len(labels))].any():
-        warnings.warn(
-            f"The map collapsed onto {used} of its {len(prototypes)} units, as the paper's "
-            f"algorithm can. Refine it, or try another seed or a smaller first radius.",
-            stacklevel=6,
-        )
+def has_collapsed(units_used: int, n_units: int) -> bool:
+    """If a wide radius gives many units one prototype, no later iteration can part them."""
+    return 5 * units_used < n_units

@@ -27,6 +27,15 @@ class Job(NamedTuple):
     observe: Observer
 
 
+class Trained(NamedTuple):
+    labels: Indices
+    prototypes: Indices
+    distances: Floats  # from each item to its unit
+    between_units: Floats
+    history: History
+    objective: float
+
+
 class Steps(Protocol):
     def assign(self, prototypes: Indices) -> tuple[Indices, int]:
         """Each item's unit, and the number of neighbours consulted on ties."""
@@ -62,3 +71,7 @@ def train(steps: Steps, job: Job) -> tuple[Indices, History]:
         "sums": sums,
         "neighbours": neighbours,
     }
+
+
+def mean_energy(history: History, weights: Floats) -> float:
+    return float(history["energy"][-1] / weights.sum())

@@ -25,10 +25,10 @@ _TEMPERATURES = np.append(np.geomspace(0.2, 0.04, 200), np.zeros(5))
 _OFFERS = 128
 
 
-def refine(prototypes: Indices, job: Job) -> tuple[Indices, Indices]:
+def refine(prototypes: Indices, job: Job) -> tuple[Indices, Indices, float]:
     """Better prototypes, distinct as far as the items are, and their labels."""
     if len(prototypes) == 1:
-        return prototypes, np.zeros(len(job.data.matrix), np.int64)
+        return prototypes, np.zeros(len(job.data.matrix), np.int64), 0.0
     search = _Search(job, prototypes)
     # Where the map is ordered already, local swaps are best. Where it is not, it is better to
     # find good classes regardless of the grid, and a place for each afterwards.
@@ -37,7 +37,7 @@ def refine(prototypes: Indices, job: Job) -> tuple[Indices, Indices]:
     # Annealing is a lottery, and on small data more tickets are cheap.
     for _ in range(int(np.clip(100_000 // (len(job.data.matrix) * len(prototypes)), 1, 8))):
         best = min(best, search.swap(search.rearrange(loose), passes=4), key=_objective)
-    return best.prototypes, best.labels
+    return best.prototypes, best.labels, _objective(best)[0]
 
 
 def _objective(medoids: Medoids) -> tuple[float, float]:

@@ -7,7 +7,7 @@ import numpy as np
 from dsom._base.types import Floats, Indices
 from dsom._grid import Grid
 from dsom._training.fast import assign
-from dsom._training.loop import History, Job
+from dsom._training.loop import Job, Trained, mean_energy
 from dsom._training.relational_steps import Centres, RelationalSteps
 from dsom._training.topology import CUTOFF
 
@@ -20,15 +20,7 @@ class Means(NamedTuple):
     whole: bool
 
 
-class RelationalMap(NamedTuple):
-    labels: Indices
-    prototypes: Indices
-    between_units: Floats
-    history: History
-    means: Means
-
-
-def train_relational(job: Job) -> RelationalMap:
+def train_relational(job: Job) -> tuple[Trained, Means]:
     data = job.data
     steps = RelationalSteps(data.terms, data.weights, job.topology, job.team)
     labels, _ = assign(data.matrix, job.start, job.topology.rings, job.team)
@@ -50,13 +42,15 @@ def train_relational(job: Job) -> RelationalMap:
     }
     shares = mixtures(centres, data.weights, job.topology.grid)
     products = shares @ steps.class_pairs() @ shares.T / data.terms.factors.max()
-    return RelationalMap(
+    trained = Trained(
         labels,
         _representatives(labels, distances, shares, steps.sums),
+        distances / data.terms.factors.max(),
         products - (products.diagonal()[:, None] + products.diagonal()) / 2,
         history,
-        Means(centres, data.terms.factors, data.terms.whole),
+        mean_energy(history, data.weights),
     )
+    return trained, Means(centres, data.terms.factors, data.terms.whole)
 
 
 def mixtures(centres: Centres, weights: Floats, grid: Grid) -> Floats:
