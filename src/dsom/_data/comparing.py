@@ -6,11 +6,10 @@ import numpy as np
 
 from dsom._base.memory import require_memory
 from dsom._base.types import Reals
-from dsom._data.metrics.base import Batch, Metric
+from dsom._data.batches import Batch
+from dsom._data.metrics.base import Metric
 
 _LARGEST_DOUBLE_MATRIX = 10_000
-# Ctrl-C may have to wait for a call.
-_LONGEST_CALL_SECONDS = 0.2
 
 
 def all_pairs(metric: Metric, batch: Batch, n_jobs: int | None = None) -> Reals:
@@ -24,6 +23,9 @@ def all_pairs(metric: Metric, batch: Batch, n_jobs: int | None = None) -> Reals:
     step = rows_per_call(metric, batch)
     for start in range(0, len(batch), step):
         block = metric.between(batch[start : start + step], batch[start:], dtype, n_jobs)
+        # A user's function may round differently in each direction, and on the diagonal.
+        upper = np.triu(block[:, :step], 1)
+        block[:, :step] = upper + upper.T
         matrix[start : start + step, start:], matrix[start:, start : start + step] = block, block.T
     return matrix
 
@@ -35,5 +37,4 @@ def precision(n_training_items: int) -> Any:
 
 def rows_per_call(metric: Metric, columns: Batch) -> int:
     """How many items to compare with these at a time, for bounded memory and waiting."""
-    in_time = _LONGEST_CALL_SECONDS / metric.seconds_per_pair(columns)
-    return max(2, int(min(2**22, in_time)) // len(columns))
+    return max(2, metric.pairs_per_call(columns) // len(columns))

@@ -1,20 +1,22 @@
 """What every metric offers."""
 
 from abc import ABC, abstractmethod
-from typing import Any, TypeAlias
-
-from numpy.typing import NDArray
+from typing import Any
 
 from dsom._base.types import Reals
+from dsom._data.batches import Batch
 
-# Items along the first axis: rows of numbers, or Python objects such as strings.
-Batch: TypeAlias = NDArray[Any]
+# Ctrl-C may have to wait for a call.
+LONGEST_CALL_SECONDS = 0.2
+_MOST_PAIRS_PER_CALL = 2**22
 
 
 class Metric(ABC):
     """Compares items. It holds whatever it learnt from the training items, such as ranges."""
 
     name: str
+    # The names of the features, if the items are rows of a table that has them.
+    columns: list[str] | None = None
 
     @abstractmethod
     def encode(self, items: Any) -> Batch:
@@ -27,7 +29,12 @@ class Metric(ABC):
 
     @abstractmethod
     def seconds_per_pair(self, batch: Batch) -> float:
-        """A rough time on one thread for two such items, by which calls are kept short."""
+        """A rough time on one thread for two such items."""
+
+    def pairs_per_call(self, batch: Batch) -> int:
+        """How many pairs of such items to compare at a time, for bounded memory and waiting."""
+        in_time = LONGEST_CALL_SECONDS / self.seconds_per_pair(batch)
+        return max(1, int(min(_MOST_PAIRS_PER_CALL, in_time)))
 
     @abstractmethod
     def state(self) -> dict[str, Any]:

@@ -1,11 +1,47 @@
-"""Find a metric by its name."""
+"""Find the metric for some items, and keep it in a model file."""
 
+from collections.abc import Callable
 from typing import Any
 
+from dsom._base.errors import InputError
 from dsom._data.metrics.base import Metric
+from dsom._data.metrics.features import FeatureMetric
+from dsom._data.metrics.function import FunctionMetric
+from dsom._data.metrics.gower import GowerMetric
+from dsom._data.metrics.names import FEATURE_METRICS, STRING_METRICS
 from dsom._data.metrics.strings import StringMetric
 
-_KINDS: dict[str, type[Metric]] = {"strings": StringMetric}
+_KINDS: dict[str, type[Metric]] = {
+    "strings": StringMetric,
+    "features": FeatureMetric,
+    "gower": GowerMetric,
+    "function": FunctionMetric,
+}
+
+
+def choose_metric(
+    metric: str | Callable[..., Any] | None, items: Any, ignore_case: bool = False
+) -> Metric:
+    """The metric, with what it learns from these training items. None is levenshtein."""
+    if not hasattr(items, "__len__"):
+        raise InputError(f"Expected a list, array or table of items; got {type(items).__name__}.")
+    if (items.shape[0] if getattr(items, "shape", ()) else len(items)) == 0:
+        raise InputError("There are no items. Pass at least as many as the grid has units.")
+    if callable(metric):
+        return FunctionMetric.learn(metric, items)
+    name = "levenshtein" if metric is None else str(metric).lower().replace("-", "_")
+    if name in STRING_METRICS and (name not in FEATURE_METRICS or _are_strings(items)):
+        return StringMetric(name, ignore_case)
+    if name not in FEATURE_METRICS:
+        raise InputError(
+            f"Unknown metric {metric!r}. For strings, choose from {', '.join(STRING_METRICS)}; "
+            f"for features, from {', '.join(FEATURE_METRICS)}."
+        )
+    return GowerMetric.learn(items) if name == "gower" else FeatureMetric.learn(name, items)
+
+
+def _are_strings(items: Any) -> bool:
+    return len(getattr(items, "shape", ())) < 2 and isinstance(next(iter(items)), str)
 
 
 def describe_metric(metric: Metric) -> dict[str, Any]:
@@ -14,5 +50,10 @@ def describe_metric(metric: Metric) -> dict[str, Any]:
     return {"kind": kind, **metric.state()}
 
 
-def restore_metric(kind: str, **state: Any) -> Metric:
+def restore_metric(kind: str, function: Callable[..., Any] | None = None, **state: Any) -> Metric:
+    """The reverse of `describe_metric`, which cannot keep a user's function."""
+    if kind == "function":
+        return FunctionMetric(function=function, **state)
+    if function is not None:
+        raise InputError(f"This map has its own metric, {state['name']}. Load it without metric=.")
     return _KINDS[kind](**state)

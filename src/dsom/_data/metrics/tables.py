@@ -1,0 +1,98 @@
+"""Tables of features: pandas or polars frames, and two-dimensional arrays."""
+
+from collections import Counter
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dsom._base.errors import InputError
+from dsom._base.types import Floats
+from dsom._data.matrix import places_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def column_names(items: Any) -> list[str] | None:
+    if not hasattr(items, "columns"):
+        return None
+    names = [str(name) for name in items.columns]
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"Two columns are named {repeated[0]!r}. Rename or drop one.")
+    return names
+
+
+def as_table(items: Any, columns: list[str] | None, width: int | None = None) -> "pd.DataFrame":
+    """The training columns of a table: by name if both have names, and otherwise by position."""
+    table = _as_pandas(items)
+    if columns is not None and (names := column_names(items)) is not None:
+        if absent := [name for name in columns if name not in names]:
+            raise InputError(
+                f"The items have no column {absent[0]!r}. They need each column that the map was "
+                f"trained on: {', '.join(columns):.300}."
+            )
+        table = table if names == columns else table.iloc[:, places_of(columns, names)]
+    elif width is not None and table.shape[1] != width:
+        raise InputError(
+            f"X has {table.shape[1]} features, but the map is expecting {width} features as "
+            f"input: the columns that it was trained on, in the same order."
+        )
+    if table.shape[1] == 0:
+        raise InputError("The table has no column of features. Keep at least one.")
+    return table
+
+
+def _as_pandas(items: Any) -> "pd.DataFrame":
+    import pandas as pd
+
+    if isinstance(items, pd.DataFrame):
+        return items
+    if hasattr(items, "columns"):
+        return pd.DataFrame({name: items[name].to_numpy() for name in items.columns})
+    if hasattr(items, "toarray"):
+        raise InputError("The features are a sparse matrix. Pass x.toarray() instead.")
+    if np.ma.is_masked(items):
+        items = items.astype(np.float64).filled(np.nan)
+    # As objects, or numpy would turn the numbers of mixed rows into text.
+    array = np.asarray(items, None if hasattr(items, "dtype") else object)
+    if array.ndim != 2:
+        raise InputError(
+            f"Expected a table with a row of equal length for each item; got shape {array.shape}. "
+            f"Reshape your data with x[None, :] for one item, or x[:, None] for one feature. "
+            f"For strings, choose a metric such as levenshtein."
+        )
+    return pd.DataFrame(array, copy=False)
+
+
+def numbers_in(column: "pd.Series") -> Floats | None:
+    """The column as floats, with NaN for a gap; None if it holds anything else."""
+    import pandas as pd
+
+    numeric = ("integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty")
+    if pd.api.types.infer_dtype(column) in numeric or column.isna().all():
+        return column.to_numpy(np.float64, na_value=np.nan)
+    return None
+
+
+def name_column(table: "pd.DataFrame", place: int) -> str:
+    name = table.columns[place]
+    return f"column {name!r}" if isinstance(name, str) else f"column {place + 1}"
+
+
+def name_row(table: "pd.DataFrame", place: int) -> str:
+    name = table.index[place]
+    return f"row {name!r}" if isinstance(name, str) else f"row {place + 1} (counting from 1)"
+
+
+def refuse_cells(table: "pd.DataFrame", wrong: Any, fault: str) -> None:
+    """Raise for the first cell that is marked. ``fault`` continues the sentence that names it."""
+    if wrong.any():
+        row, column = np.unravel_index(wrong.argmax(), wrong.shape)
+        raise InputError(
+            f"In {name_row(table, int(row))}, {name_column(table, int(column))} {fault}"
+        )
+
+
+def refuse_rows(table: "pd.DataFrame", wrong: Any, fault: str) -> None:
+    if wrong.any():
+        raise InputError(f"In {name_row(table, int(wrong.argmax()))}, {fault}")
