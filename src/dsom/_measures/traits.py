@@ -42,10 +42,8 @@ def _compare(name: str, column: pd.Series, groups: Indices) -> pd.DataFrame:
     if len(sizes) < 2 or table.value.nunique() < 2:
         return pd.DataFrame()
     if numeric:
-        rows = (
-            table.groupby("cluster").value.sum().rename("amount").reset_index()
+        rows = table.groupby("cluster").value.sum().rename("amount").reset_index()
         rows["value"] = None
-        )
         overall, deviation = table.value.mean(), table.value.std(ddof=0)
     else:
         rows = table.groupby(["cluster", "value"]).size().rename("amount").reset_index()
@@ -59,9 +57,7 @@ def _compare(name: str, column: pd.Series, groups: Indices) -> pd.DataFrame:
         evidence = effect**2 * size * (total - size) / total / 2
     else:
         evidence = size * _divergence(inside, overall)
-        evidence += (total - size) * _divergence(
-            outside, overall
-        )
+        evidence += (total - size) * _divergence(outside, overall)
     return rows.assign(
         name=name, inside=inside, outside=outside, effect=effect, evidence=evidence, tries=len(rows)
     )
