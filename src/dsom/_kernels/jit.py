@@ -8,6 +8,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from dsom._kernels.cache import ForgivingCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Casts for compiled code. An unsigned index spares it the test for a negative one.
@@ -23,10 +25,9 @@ def kernel(function: Function) -> Function:
     """Compile on first use, and cache on disk if some folder is writable."""
     # Numba's cache overlooks edits to callees in other files, but it is filed under this name.
     function.__qualname__ += f"_{_SOURCES:08x}"
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher._cache = ForgivingCache(function)
+    return cast(Function, dispatcher)
 
 
 def step(function: Function) -> Function:

@@ -1,0 +1,69 @@
+"""Numba's cache on disk, as a convenience whose failure costs only the time to compile."""
+
+import functools
+import pickle
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from numba.core.caching import FunctionCache, NullCache
+from numba.core.serialize import dumps
+
+from dsom._base.progress import say
+
+
+class ForgivingCache(NullCache):
+    """Takes the place of the cache that ``cache=True`` gives a function."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        try:
+            self._disk = FunctionCache(function)
+        except (RuntimeError, OSError):  # no folder is writable
+            self._disk = NullCache()
+        else:
+            self._disk._cache_file = _SealedFiles(self._disk._cache_file)
+
+    @property
+    def cache_path(self) -> str | None:
+        return self._disk.cache_path
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            compiled = self._disk.load_overload(signature, context)
+        except Exception:  # a damaged pickle can raise anything
+            compiled = None
+            # Start a new index, so that the next run finds a sound cache.
+            with suppress(OSError):
+                self._disk.flush()
+        if compiled is None:
+            _say_compiling()
+        return compiled
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):  # a full disk, or a damaged index that could not be replaced
+            self._disk.save_overload(signature, compiled)
+
+
+class _SealedFiles:
+    """Keeps each entry with its key and a checksum. Damaged machine code would crash, and so would
+    another signature's, at which the index points if a write failed or two processes raced."""
+
+    def __init__(self, files: Any) -> None:
+        self._files, self.flush = files, files.flush
+
+    def save(self, key: Any, entry: Any) -> None:
+        content = dumps((key, entry))
+        self._files.save(key, (zlib.crc32(content), content))
+
+    def load(self, key: Any) -> Any:
+        checksum, content = self._files.load(key) or (None, b"")
+        if checksum != zlib.crc32(content):
+            return None
+        saved_key, entry = pickle.loads(content)
+        return entry if saved_key == key else None
+
+
+@functools.cache
+def _say_compiling() -> None:
+    say("Compiling for this machine. Later runs reuse the result, and start sooner.")
