@@ -1,33 +1,65 @@
 """The matrix of a batch of items, in calls short enough to be interrupted."""
 
+from collections.abc import Iterator
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 
+from dsom._base.errors import InputError
 from dsom._base.memory import require_memory
+from dsom._base.progress import progress, say
+from dsom._base.team import count_threads
 from dsom._base.types import Reals
 from dsom._data.batches import Batch
 from dsom._data.metrics.base import Metric
+from dsom._data.metrics.function import FunctionMetric
+from dsom._data.metrics.strings import StringMetric
 
 _LARGEST_DOUBLE_MATRIX = 10_000
+_WORTH_A_BAR_SECONDS, _WORTH_SAYING_SECONDS = 1, 5
+# On one core, as estimated from the lengths alone, so that the limit is the same on any machine.
+_MOST_HOURS_FOR_STRINGS = 10
+# For a pair of strings: those of about 10,000 letters.
+_GENOME_SECONDS = 3e-3
+_MASH = "For genomes, `mash triangle *.fasta > distances.phy` is far quicker; map that file."
 
 
 def all_pairs(metric: Metric, batch: Batch, n_jobs: int | None = None) -> Reals:
-    dtype = precision(len(batch))
+    n_items, dtype = len(batch), precision(len(batch))
     require_memory(
-        np.dtype(dtype).itemsize * len(batch) ** 2,
-        f"The matrix of {len(batch):,} items",
+        np.dtype(dtype).itemsize * n_items**2,
+        f"The matrix of {n_items:,} items",
         "Train on a part of them with --sample 5000, which still places them all.",
     )
-    matrix = np.empty((len(batch), len(batch)), dtype)
-    step = rows_per_call(metric, batch)
-    for start in range(0, len(batch), step):
-        block = metric.between(batch[start : start + step], batch[start:], dtype, n_jobs)
-        # A user's function may round differently in each direction, and on the diagonal.
-        upper = np.triu(block[:, :step], 1)
-        block[:, :step] = upper + upper.T
-        matrix[start : start + step, start:], matrix[start:, start : start + step] = block, block.T
+    matrix = np.zeros((n_items, n_items), dtype)
+    if n_items < 2:
+        return matrix
+    n_pairs = n_items * (n_items - 1) // 2
+    _refuse_endless_strings(metric, batch, n_pairs)
+    seconds = say_expected_time(metric, batch, n_pairs, n_jobs)
+    tiles = list(_upper_tiles(n_items, metric.pairs_per_call(batch), count_threads(n_jobs)))
+    slow = seconds > _WORTH_A_BAR_SECONDS
+    total = sum(matrix[tile].size for tile in tiles)
+    with progress("Comparing", total) if slow else nullcontext() as bar:
+        for rows, columns in tiles:
+            block = metric.between(batch[rows], batch[columns], dtype, n_jobs)
+            matrix[rows, columns], matrix[columns, rows] = block, block.T
+            # A user's function may round differently in each direction, and on the diagonal.
+            upper = np.triu(matrix[rows, rows], 1)
+            matrix[rows, rows] = upper + upper.T
+            if bar is not None:
+                bar.update(block.size)
     return matrix
+
+
+def _upper_tiles(n_items: int, n_pairs: int, n_threads: int) -> Iterator[tuple[slice, slice]]:
+    """Blocks of about ``n_pairs`` that cover the entries above the diagonal."""
+    height = max(1, min(n_pairs // n_items, n_items // 8))
+    width = max(n_pairs // height, 4 * n_threads)
+    for top in range(0, n_items - 1, height):
+        for left in range(top + 1, n_items, width):
+            yield slice(top, top + height), slice(left, left + width)
 
 
 def precision(n_training_items: int) -> Any:
@@ -38,3 +70,32 @@ def precision(n_training_items: int) -> Any:
 def rows_per_call(metric: Metric, columns: Batch) -> int:
     """How many items to compare with these at a time, for bounded memory and waiting."""
     return max(2, metric.pairs_per_call(columns) // len(columns))
+
+
+def say_expected_time(metric: Metric, batch: Batch, n_pairs: int, n_jobs: int | None) -> float:
+    """The seconds that so many pairs of such items will take. The user is told of a long wait."""
+    per_pair = metric.seconds_per_pair(batch)
+    n_threads = 1 if isinstance(metric, FunctionMetric) else count_threads(n_jobs)
+    seconds = per_pair * n_pairs / max(1, min(n_threads, count_threads(None), n_pairs))
+    if seconds > _WORTH_SAYING_SECONDS:
+        hint = (
+            f" {_MASH}" if isinstance(metric, StringMetric) and per_pair > _GENOME_SECONDS else ""
+        )
+        say(f"Comparing {n_pairs:,} pairs by {metric.name} takes about {_in_words(seconds)}.{hint}")
+    return seconds
+
+
+def _refuse_endless_strings(metric: Metric, batch: Batch, n_pairs: int) -> None:
+    seconds = metric.seconds_per_pair(batch) * n_pairs
+    if isinstance(metric, StringMetric) and seconds > 3600 * _MOST_HOURS_FOR_STRINGS:
+        raise InputError(
+            f"Comparing {len(batch):,} strings of up to {max(map(len, batch)):,} letters would "
+            f"take about {_in_words(seconds)} on one core, and the limit is "
+            f"{_MOST_HOURS_FOR_STRINGS} hours. {_MASH} If they are aligned, use --metric hamming."
+        )
+
+
+def _in_words(seconds: float) -> str:
+    units = {"days": 86400, "hours": 3600, "minutes": 60}
+    unit = next((name for name, length in units.items() if seconds >= 2 * length), "seconds")
+    return f"{float(f'{seconds / units.get(unit, 1):.2g}'):,.0f} {unit}"

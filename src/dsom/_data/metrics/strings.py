@@ -1,15 +1,23 @@
 """Edit distances between strings, divided by their largest possible value."""
 
+from collections.abc import Callable
+from concurrent.futures import Future, wait
 from dataclasses import asdict, dataclass
+from functools import partial
+from threading import Thread
 from typing import Any
 
 import numpy as np
 
 from dsom._base.errors import InputError
-from dsom._base.team import count_threads
-from dsom._base.types import Reals
+from dsom._base.team import Team, count_threads
+from dsom._base.types import Indices, Reals
 from dsom._data.batches import Batch, as_list, as_objects, spread_sample
-from dsom._data.metrics.base import Metric
+from dsom._data.metrics.base import LONGEST_CALL_SECONDS, Metric
+from dsom._kernels.words import LONGEST_WORD, levenshtein_block
+
+# In pairs. The kernel must be compiled once, which a few thousand words do not repay.
+_WORTH_COMPILING = 2**21
 
 
 @dataclass(frozen=True)
@@ -33,16 +41,74 @@ class StringMetric(Metric):
         return as_objects([text.upper() for text in texts] if self.ignore_case else texts)
 
     def between(self, rows: Batch, columns: Batch, dtype: Any, n_jobs: int | None) -> Reals:
+        n_threads = count_threads(n_jobs)
+        if self.name == "levenshtein" and len(rows) * len(columns) >= _WORTH_COMPILING:
+            too_long = _lengths(columns) > LONGEST_WORD
+            if too_long.mean() < 0.5:
+                found = _between_words(rows, columns, dtype, n_threads)
+                if too_long.any():
+                    found[:, too_long] = self._rapidfuzz(rows, columns[too_long], dtype, n_threads)
+                return found
+        return self._rapidfuzz(rows, columns, dtype, n_threads)
+
+    def _rapidfuzz(self, rows: Batch, columns: Batch, dtype: Any, n_threads: int) -> Reals:
         from rapidfuzz import distance
         from rapidfuzz.process import cdist
 
+        # It shares out its first argument, among threads and among the lanes of a register.
+        if len(rows) < len(columns):
+            return np.ascontiguousarray(self._rapidfuzz(columns, rows, dtype, n_threads).T)
         scorer = getattr(distance, self.name.title().replace("_", "")).normalized_distance
-        workers = count_threads(n_jobs)
-        return cdist(rows.tolist(), columns.tolist(), scorer=scorer, dtype=dtype, workers=workers)
+        texts = rows.tolist(), columns.tolist()
+        call = partial(cdist, *texts, scorer=scorer, dtype=dtype, workers=n_threads)
+        seconds = self._seconds(_lengths(rows), _lengths(columns))
+        return _interruptibly(call) if seconds > LONGEST_CALL_SECONDS else call()
 
     def seconds_per_pair(self, batch: Batch) -> float:
-        letters = float(np.mean([len(text) for text in spread_sample(batch, 1000)])) + 1
-        return 2e-9 * letters * (1 if self.name == "hamming" else 1 + letters // 64)
+        lengths = _lengths(spread_sample(batch, 20_000))
+        return self._seconds(lengths, lengths) / len(lengths) ** 2
+
+    def _seconds(self, row_lengths: Indices, column_lengths: Indices) -> float:
+        """The work is a step for each letter of one string and each 64 letters of the other."""
+        blocks = len(column_lengths) / 4 + (self.name != "hamming") * column_lengths.sum() / 64
+        return 2.5e-9 * float(row_lengths.sum() + len(row_lengths)) * float(blocks)
 
     def state(self) -> dict[str, Any]:
         return asdict(self)
+
+
+def _lengths(texts: Batch) -> Indices:
+    return np.fromiter(map(len, texts), np.int64, len(texts))
+
+
+def _between_words(rows: Batch, columns: Batch, dtype: Any, n_threads: int) -> Reals:
+    """The same bits as rapidfuzz's, several times sooner."""
+    texts = "".join(rows.tolist()) + "".join(columns.tolist())
+    points = np.frombuffer(texts.encode("utf-32-le", "surrogatepass"), np.uint32)
+    numbers = np.cumsum(np.bincount(points, minlength=1) > 0)
+    letters = numbers[points]
+    offsets = np.cumsum(np.concatenate([[0], _lengths(rows), _lengths(columns)]))
+    sides = (letters, offsets[: len(rows) + 1]), (letters, offsets[len(rows) :])
+    found = np.empty((len(rows), len(columns)), dtype)
+    cost = len(rows) + offsets[len(rows)]
+    with Team(n_threads) as team:
+        team.run(levenshtein_block, len(columns), cost, *sides, int(numbers[-1]) + 1, found)
+    return found
+
+
+def _interruptibly(call: Callable[[], Reals]) -> Reals:
+    """One pair of genomes takes minutes, and only a thread that waits can hear Ctrl-C. The call is
+    then abandoned, and ends by itself or with the process."""
+    outcome: Future[Reals] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(call())
+        except Exception as failure:
+            outcome.set_exception(failure)
+
+    Thread(target=work, name="dsom", daemon=True).start()
+    # A signal that another thread receives does not end a wait.
+    while not wait([outcome], 0.1).done:
+        pass
+    return outcome.result()
