@@ -44,6 +44,12 @@ def test_the_first_offending_entry_is_named(value, message, dtype, order):
         (few_values(12) * 1e307, r"d\[0, 1\] is .*too large"),
         (plane(8), "9 units.*fewer items"),
         (np.full((12, 12), "a"), "only numbers"),
+        (pd.DataFrame(few_values(12)).astype("Float64").mask(np.eye(12, k=2) > 0), r"2\] is NaN"),
+        (np.where(np.eye(12, k=2), pd.NA, few_values(12)), r"d\[0, 2\] is NaN"),
+        (1e-9 * (plane(12) - 1e-3 * np.eye(12)), "non-negative"),
+        (1e-9 * (plane(12) + 1e-3 * np.eye(12)), "diagonal"),
+        (1e-9 * (plane(12) + 1e-3 * np.eye(12, k=1)), "symmetric"),
+        (plane(12) - 1e-4 * np.eye(12), "non-negative"),
         (np.ma.masked_equal(few_values(12), 2), "masked"),
     ],
 )

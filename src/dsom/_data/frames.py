@@ -2,25 +2,43 @@
 
 from typing import Any
 
+import numpy as np
+
 from dsom._base.errors import InputError
-from dsom._base.team import row_chunks
 from dsom._base.types import Indices, Reals
 from dsom._data.matrix import Matrix, numbered, places_of
-from dsom._data.validation import as_numbers, check_entries
+from dsom._data.validation import as_numbers, as_square, check_entries
 
 
 def labelled_square(data: Any) -> tuple[Any, list[str] | None]:
-    """The values, with a DataFrame's columns in the order of its rows; and any labels."""
-    if isinstance(data, Matrix):
-        return data.values, data.labels
-    if not (hasattr(data, "index") and hasattr(data, "columns")):
-        return data, None
-    rows, columns = _texts(data.index), _texts(data.columns)
+    """The values, with a frame's columns in the order of its rows; and any labels."""
+    values, rows, columns = _take_labels(data)
+    if rows is None or columns is None:
+        return values, rows or columns
     if rows != columns and len(set(rows)) == len(columns) and set(rows) == set(columns):
-        return data.iloc[:, places_of(rows, columns)], rows
-    if rows == numbered(len(rows)):
-        return data, None if columns == rows else columns
-    return data, rows
+        return np.asarray(values)[:, places_of(rows, columns)], rows
+    if rows == numbered(len(rows)) and hasattr(data, "columns"):
+        return values, None if columns == rows else columns
+    return values, rows
+
+
+def _take_labels(data: Any) -> tuple[Any, list[str] | None, list[str] | None]:
+    """The values, and the labels that their rows and their columns have."""
+    if isinstance(data, Matrix):
+        return data.values, data.labels, data.labels
+    if isinstance(getattr(data, "ids", None), tuple):  # scikit-bio
+        return as_square(data.data), _texts(data.ids), _texts(data.ids)
+    if not hasattr(data, "columns"):
+        return data, None, None
+    if hasattr(data, "index"):
+        return data, _texts(data.index), _texts(data.columns)
+    columns = _texts(getattr(data, "column_names", data.columns))  # the former in pyarrow
+    # polars has no index: a first column of text stands for it. Unnamed columns are column_0, ...
+    rows = None
+    if columns and len(data) and isinstance(data[columns[0]][0], str):
+        data, rows, columns = data[columns[1:]], _texts(data[columns[0]]), columns[1:]
+    unnamed = columns == [f"column_{number}" for number in range(len(columns))]
+    return data, rows, None if unnamed else columns
 
 
 def labelled_weights(weights: Any, names: list[str] | None) -> Any:
@@ -36,8 +54,9 @@ def new_rows(
     data: Any, names: list[str] | None, needed: Indices, n_items: int, who: str
 ) -> tuple[Reals, Indices]:
     """New items' checked dissimilarities, and the columns that hold the needed training items."""
-    matched = _match_columns(data, names, needed)
-    rows = as_numbers(data, "The new rows")
+    values, _, columns = _take_labels(data)
+    matched = None if names is None or columns is None else _match_columns(columns, names, needed)
+    rows = as_numbers(values, "The new rows")
     if rows.ndim != 2:
         raise InputError(
             f"Expected a row for each new item; got shape {rows.shape}. "
@@ -48,16 +67,11 @@ def new_rows(
             f"X has {rows.shape[1]} features, but {who} is expecting "
             f"{n_items} features as input: a dissimilarity to each training item."
         )
-    for chunk in row_chunks(*rows.shape):
-        check_entries(rows[chunk], chunk.start)
-    return rows, needed if matched is None else matched
+    return check_entries(rows), needed if matched is None else matched
 
 
-def _match_columns(data: Any, names: list[str] | None, needed: Indices) -> Indices | None:
-    """The columns of a DataFrame that hold the needed training items; None to go by position."""
-    if names is None or not hasattr(data, "columns"):
-        return None
-    columns = _texts(data.columns)
+def _match_columns(columns: list[str], names: list[str], needed: Indices) -> Indices | None:
+    """The columns that hold the needed training items; None to go by position."""
     unlabelled = columns == numbered(len(names)) and set(columns) != set(names)
     if columns == names or unlabelled or set(names).isdisjoint(columns):
         return None

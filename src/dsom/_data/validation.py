@@ -1,15 +1,15 @@
 """Turn what the user passed into checked arrays, without copying a float matrix."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from dsom._base.errors import InputError
 from dsom._base.memory import require_memory
-from dsom._base.team import Team
+from dsom._base.team import Team, row_chunks
 from dsom._base.types import Floats, Reals
-from dsom._data.tolerance import LARGEST_ENTRY, rounding_tolerance, typical_entry
+from dsom._data.tolerance import LARGEST_ENTRY, ROUNDING, rounding_slack, typical_entry
 from dsom._kernels.checks import find_asymmetry, rounding_excess, survey_columns
 from dsom._kernels.sums import Terms
 
@@ -46,6 +46,10 @@ def as_numbers(data: Any, name: str) -> Reals:
     if array.dtype in (np.float32, np.float64):
         return array
     require_memory(8 * array.size, f"Converting {name} to float64", "Pass float32 instead.")
+    if array.dtype == object:
+        import pandas as pd
+
+        array = np.where(pd.isna(array), np.nan, array)
     try:
         return array.astype(np.float64)
     except ValueError as error:
@@ -94,13 +98,26 @@ def as_weights(sample_weight: Any, n_items: int) -> Floats:
     return weights
 
 
-def check_entries(block: Reals, first_row: int = 0, columns: Any = None) -> None:
-    """Refuse the first entry that is no dissimilarity. ``block`` is a part of the user's matrix."""
-    if block.size == 0 or (block.min() >= 0 and float(block.max()) <= LARGEST_ENTRY):
-        return
-    row, column = np.argwhere(~((block >= 0) & (block.astype(np.float64) <= LARGEST_ENTRY)))[0]
-    value = float(block[row, column])
-    entry = f"d[{first_row + row}, {column if columns is None else columns[column]}]"
+def check_entries(matrix: Reals, first_row: int = 0) -> Reals:
+    """Refuse the first entry that is no dissimilarity. If rounding took some below 0, return a
+    copy in which they are 0; otherwise the matrix itself."""
+    slack, rounded = rounding_slack(matrix), False
+    for chunk in row_chunks(*matrix.shape):
+        block = matrix[chunk]
+        lowest = float(block.min(initial=0))
+        if not (lowest >= -slack and float(block.max(initial=0)) <= LARGEST_ENTRY):
+            block = block.astype(np.float64)
+            row, column = np.argwhere(~((block >= -slack) & (block <= LARGEST_ENTRY)))[0]
+            _refuse(f"d[{first_row + chunk.start + row}, {column}]", float(block[row, column]))
+        rounded |= lowest < 0
+    if not rounded:
+        return matrix
+    job = "A copy of the matrix without its tiny negative entries"
+    require_memory(matrix.nbytes, job, "Remove them in place, with np.maximum(d, 0, out=d).")
+    return np.maximum(matrix, 0)
+
+
+def _refuse(entry: str, value: float) -> NoReturn:
     if not np.isfinite(value):
         raise InputError(
             f"The matrix must be finite, but {entry} is {'NaN' if np.isnan(value) else value}. "
@@ -127,11 +144,12 @@ def check_matrix(given: Reals, weights: Floats, team: Team) -> Dissimilarities:
     shares = np.ldexp(weights, weight_exponent)
     sums, smallest = survey = np.empty((2, n_items))
     if max(team.run(survey_columns, n_items, n_items, matrix, shares, LARGEST_ENTRY, survey)) >= 0:
-        for row in range(n_items):
-            check_entries(given[row : row + 1], row)
-    typical = typical_entry(matrix)
-    _check_diagonal(matrix, typical)
-    exactly_symmetric = _check_symmetry(given, matrix, typical, team)
+        check_entries(given)
+        row, column = np.argwhere(given < 0)[0]
+        _refuse(f"d[{row}, {column}]", float(given[row, column]))
+    typical, slack = typical_entry(matrix), rounding_slack(given)
+    _check_diagonal(matrix, slack)
+    exactly_symmetric = _check_symmetry(given, matrix, slack, team)
 
     # The margin covers the rounding of these sums and of the terms.
     exponent = min(53 - int(np.frexp(sums.max() * 1.001)[1]), 1000)
@@ -149,8 +167,8 @@ def read_only(array: Reals) -> Reals:
     return view
 
 
-def _check_diagonal(matrix: Reals, typical: float) -> None:
-    nonzero = np.flatnonzero(matrix.diagonal() > rounding_tolerance(matrix) * typical)
+def _check_diagonal(matrix: Reals, slack: float) -> None:
+    nonzero = np.flatnonzero(matrix.diagonal() > slack)
     if len(nonzero):
         item = nonzero[0]
         raise InputError(
@@ -159,15 +177,15 @@ def _check_diagonal(matrix: Reals, typical: float) -> None:
         )
 
 
-def _check_symmetry(given: Reals, matrix: Reals, typical: float, team: Team) -> bool:
-    tolerance, n_items = rounding_tolerance(matrix), len(matrix)
+def _check_symmetry(given: Reals, matrix: Reals, slack: float, team: Team) -> bool:
+    n_items = len(matrix)
     # Costed high: the triangle's rows differ in length, and more pieces even that out.
-    findings = team.run(find_asymmetry, n_items, 4 * n_items, matrix, tolerance, typical)
+    findings = team.run(find_asymmetry, n_items, 4 * n_items, matrix, ROUNDING, slack)
     for item, _ in findings:
         if item >= 0:
             row, column = given[item].astype(np.float64), given[:, item].astype(np.float64)
             gap = np.abs(given[item] - given[:, item])
-            other = np.argmax(gap > tolerance * (np.maximum(row, column) + typical))
+            other = np.argmax(gap > ROUNDING * np.maximum(row, column) + slack)
             raise InputError(
                 f"The matrix must be symmetric, but d[{item}, {other}] is {row[other]:.9g} and "
                 f"d[{other}, {item}] is {column[other]:.9g}. Use (d + d.T) / 2 if the mean will do."

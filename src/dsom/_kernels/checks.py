@@ -30,7 +30,7 @@ def survey_columns(
 
 @kernel
 def find_asymmetry(
-    start: int, stop: int, matrix: Reals, tolerance: float, typical: float
+    start: int, stop: int, matrix: Reals, tolerance: float, slack: float
 ) -> tuple[int, bool]:
     """The first of these rows that differs from its column beyond rounding, or -1; and whether
     all are exactly equal. Blocks keep the column's cache lines until they are used up."""
@@ -44,7 +44,7 @@ def find_asymmetry(
                     a, b = row[k], column[k]
                     if a != b:
                         exact = False
-                        if abs(a - b) > tolerance * (max(a, b) + typical):
+                        if abs(a - b) > tolerance * max(a, b) + slack:
                             first = min(first, item)
         if first < stop:
             return first, False
