@@ -15,6 +15,7 @@ from dsom._base.errors import InputError
 from dsom._data.batches import as_objects
 from dsom._data.comparing import all_pairs
 from dsom._data.metrics.choice import choose_metric, describe_metric, restore_metric
+from dsom._data.metrics.forms import from_batch
 from dsom._data.packing import pack_items, unpack_items
 from dsom._data.repeats import find_repeats
 
@@ -68,6 +69,12 @@ def test_the_function_gets_the_users_own_form_also_after_saving(items):
         assert list(map(type, seen[-1])) == list(map(type, items))
     with pytest.raises(InputError, match=r"dsom.load\(path, metric=f\)"):
         restore_metric(**state).between(batch, batch, np.float64, 1)
+
+
+def test_new_rows_keep_a_category_that_training_did_not_see():
+    metric = choose_metric(lambda a, b: np.zeros((len(a), len(b))), FRAME)
+    rows = from_batch(metric.encode(FRAME.assign(size=["XL", None, "L"])), metric.form)
+    assert rows["size"].cat.codes.tolist() == [3, -1, 2]
 
 
 def test_other_objects_cannot_be_saved():

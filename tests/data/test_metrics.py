@@ -1,6 +1,7 @@
 """The metrics that have a name."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -147,3 +148,8 @@ def test_a_dominant_column_is_named():
         choose_metric("euclidean", table)
     choose_metric("seuclidean", table)
     choose_metric("euclidean", table / table.std())
+
+
+def test_every_name_is_documented():
+    page = (Path(__file__).parents[2] / "docs/metrics.md").read_text()
+    assert [name for name in STRING_METRICS + FEATURE_METRICS if f"`{name}`" not in page] == []

@@ -54,13 +54,8 @@ def from_batch(batch: Batch, form: Form) -> Any:
         return import_module("polars").DataFrame(dict(zip(form["columns"], lists, strict=True)))
     import pandas as pd
 
-    columns = {
-        label: pd.Categorical(part, **dtype) if isinstance(dtype, dict) else pd.array(part, dtype)
-        for label, part, dtype in zip(form["labels"], parts, form["dtypes"], strict=True)
-        if dtype is not None
-    }
-    plain = dict(zip(form["labels"], parts, strict=True))
-    return pd.DataFrame(plain | columns, index, copy=False)
+    columns = dict(zip(form["labels"], map(_typed, parts, form["dtypes"]), strict=True))
+    return pd.DataFrame(columns, index, copy=False)
 
 
 def _vector(items: Any) -> Batch:
@@ -69,10 +64,23 @@ def _vector(items: Any) -> Batch:
 
 
 def _describe_dtype(dtype: Any) -> Any:
-    """None for numpy's own types, which a batch keeps."""
+    """As JSON can hold it. None leaves the column as the batch has it."""
     if hasattr(dtype, "categories"):
-        return {"categories": dtype.categories.tolist(), "ordered": bool(dtype.ordered)}
+        categories = dtype.categories.tolist()
+        plain = all(isinstance(category, str | int | float) for category in categories)
+        return {"categories": categories, "ordered": bool(dtype.ordered)} if plain else None
     return None if isinstance(dtype, np.dtype) else str(dtype)
+
+
+def _typed(values: Batch, dtype: Any) -> Any:
+    import pandas as pd
+
+    if not isinstance(dtype, dict):
+        return values if dtype is None else pd.array(values, dtype)
+    # New items may bring new categories, which pandas would turn into gaps.
+    seen = [value for value in values if value is not None]
+    categories = list(dict.fromkeys([*dtype["categories"], *seen]))
+    return pd.Categorical(values, categories, dtype["ordered"])
 
 
 def _plain(column: Any) -> Batch:
