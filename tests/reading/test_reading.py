@@ -71,6 +71,14 @@ FORMS = {
     "pairs, header": "from,to,n,distance/a,b,9,1.5/a,c,9,2/a,d,9,3/b,c,9,4/d,b,9,5/c,d,9,6.25",
     "pairs, value between": "a,1.5,b/a,2,c/a,3,d/b,4,c/b,5,d/c,6.25,d",
     "pairs, indexed": ",p,q,d/0,a,b,1.5/1,a,c,2/2,a,d,3/3,b,c,4/4,b,d,5/5,c,d,6.25",
+    "zeros below": ",a,b,c,d/a,0,1.5,2,3/b,0,0,4,5/c,0,0,0,6.25/d,0,0,0,0",
+    "infinite diagonal": SQUARE.replace(",0", ",inf"),
+    "two columns of labels": ",,a,b,c,d/a,x,0,1.5,2,3/b,x,1.5,0,4,5/c,y,2,4,0,6.25/d,y,3,5,6.25,0",
+    "nexus, pages without labels": NEXUS
+    + "format triangle=upper nolabels; format interleave;/matrix/0 1.5/0/2 3/4 5/0 6.25/0/;",
+    "pairs, a column of text": "p,q,by,dist/a,b,x,1.5/a,c,x,2/a,d,x,3/b,c,x,4/b,d,x,5/c,d,x,6.25",
+    "pairs, header in a comment": "# p q dist/a b 1.5/a c 2/a d 3/b c 4/b d 5/c d 6.25",
+    "pairs, titles": "Roads/# km//from,to,km/a,b,1.5/a,c,2/# x/a,d,3/,,/b,c,4/b,d,5/c,d,6.25",
     "mash": "/".join(f"{'abcd'[j]}\t{'abcd'[i]}\t{d}\t0\t9|10" for (i, j), d in np.ndenumerate(D)),
 }
 UNLABELLED = {
@@ -82,16 +90,6 @@ UNLABELLED = {
     "upper, padded": "0,1.5,2,3/,0,4,5/,,0,6.25/,,,0",
     "pairs": "0 1 1.5/0 2 2/0 3 3/1 2 4/1 3 5/2 3 6.25",
 }
-
-
-@pytest.fixture
-def read(tmp_path):
-    def write_and_read(content, **options):
-        data = content if isinstance(content, bytes) else f"{content}/".replace("/", "\n").encode()
-        (tmp_path / "input").write_bytes(data)
-        return read_matrix(tmp_path / "input", **options)
-
-    return write_and_read
 
 
 def check(matrix, labels=ABCD, values=D):
@@ -261,6 +259,16 @@ def test_strings_and_fasta(read):
         ["12", "apple", "pear", "#tag"],
         ["12 High Street", "7 Mill Lane", "Flat 2 9 Oak Road"],
         ["the quick fox", "a lazy dog", "one more line"],
+        ["Smith, John", "Doe, Jane", "Poe, Edgar", "Woolf, Virginia"],
+        ["Graz, Styria, Austria", "Lyon, Rhône, France", "Leeds, Yorkshire, England"],
+        ["1,2-dichloroethane", "2,4-dinitrophenol", "N,N-dimethylformamide", "1,4-dioxane"],
+        ["f(a,b)", "g(b,c)", "max(x,y)", "a[1,2]"],
+        ["(I Can't Get No) Satisfaction", "[untitled]", "{curly}", "Help!"],
+        ["[Na+].[Cl-]", "CC(=O)O", "c1ccccc1"],
+        ["Apple iPhone 12", "Google Pixel 8", "Samsung Galaxy 21", "Sony Xperia 5"],
+        ["Galaxy A10", "Galaxy A20", "Galaxy A30", "Galaxy A40"],
+        ['"Heroes"', '12" single', "Low"],
+        ["@ann", "@bob", "+1 for this"],
     ],
     ids=" ".join,
 )
@@ -280,10 +288,10 @@ def test_the_format_can_be_forced(read):
         ("", "empty"),
         ("word", "two items or more"),
         (",a,b,c,d", "No row of numbers|not a number"),
-        ("a b 1/a c 2", "'b' and 'c' is missing.*--missing VALUE"),
+        ("a b 1/a c 2", "'b' and 'c' is missing.*--missing 2"),
         (SQUARE.replace(",4", ",NA"), "'b' and 'c' is missing"),
         (SQUARE.replace("0,4,5", "0,4.5,9"), "'b' to 'd' is 9, but back it is 5.*--symmetrize"),
-        ("a,1,0.5/b,0.5,1", "diagonal is 1 at 'a'.*--similarity 1 "),
+        ("a,1,0.5/b,0.5,1", "diagonal is 1 at 'a'.*--similarity 1$"),
         ("1/0.5 1/0.2 0.3 1", "similarities"),
         (SQUARE.replace("1.5,0", "1.5,0.1"), "diagonal is 0.1 at 'b'"),
         (SQUARE.replace(",4", ",-4"), "'b' and 'c' is negative"),
@@ -307,17 +315,16 @@ def test_the_format_can_be_forced(read):
         ("2/a/b 1.5/2/a/b 2.5", "Line 4.*one matrix"),
         (NEXUS + "matrix/a 0/b 1.5 0/c 2", "truncated"),
         (NEXUS + "matrix/a 0/b 1.5 0;", "4 taxa"),
-        ("a b 1/a c 2/b c 3/a b 4", "Line 1 gives 'a' and 'b'.*Keep one"),
         ("a b 1/a c 2/b c 3/b d", "Line 4.*truncated"),
         ("a b 1x/a c 2/b c 3/a d 1/b d 2/c d 1", "Line 1: '1x'"),
         (">a/ACGT/>b", "Line 3: 'b' has no sequence"),
         (">a/ACGT/>a/AC", "Duplicate label 'a'"),
-        ("@read/ACGT/+/IIII", "FASTQ"),
+        ("@a/ACGT/+/IIII/@b/ACGT/+/II", "FASTQ.*truncated"),
         ("0.5/0.25/0.75", "one column of numbers"),
         ("a 0.0% 1.5% 2.0%/b 1.5% 0.0% 4.0%/c 2.0% 4.0% 0.0%", "not a number"),
-        ("[[0.0, 1.5],/ [1.5, 0.0]]", "not a number"),
-        ("id,site,kind/a,north,soil/b,south,water", "not a number"),
-        ("id,x,y/a,1.5,2/b,3,4.5/c,5,6/d,7,8.5", "4 rows but 2 columns"),
+        ("[[0.0, 1.5],/ [1.5, 0.0]]", "JSON"),
+        ("id,site,kind/a,north,soil/b,south,water", "columns id, site, kind"),
+        ("id,x,y/a,1.5,2/b,3,4.5/c,5,6/d,7,8.5", "columns id, x, y"),
         (gzip.compress(SQUARE.encode())[:-9], "gzip data is truncated"),
         (b"\x93NUMPY\x01\x00", "truncated"),
         (b"PK\x03\x04 no workbook", "not an .xlsx"),

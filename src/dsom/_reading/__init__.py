@@ -1,1 +1,3 @@
-"""Read users' files. A parser knows one format; `cleaning` holds the rules that all share."""
+"""Read users' data: `source` gives a file's lines, `formats` recognises and parses them, and
+`datasets` makes checked data of what was found. `cleaning` holds the rules that all matrices share.
+"""

@@ -1,12 +1,13 @@
 """Check labels, and match those of columns to those of rows."""
 
 import re
-from collections.abc import Iterable
 
 from dsom._base.errors import InputError
 
 
-def refuse_duplicates(labels: Iterable[str], what: str = "item") -> None:
+def refuse_duplicates(labels: list[str], what: str = "item") -> None:
+    if all(labels) and len(set(labels)) == len(labels):
+        return
     seen: dict[str, int] = {}
     for number, label in enumerate(labels, 1):
         if not label:
@@ -40,8 +41,8 @@ def column_order(rows: list[str], columns: list[str]) -> list[int] | None:
     raise InputError(f"Row {odd!r} has no column of that name. Label rows and columns alike.")
 
 
-def counts_up(labels: list[str]) -> bool:
-    return any(labels == [str(n) for n in range(first, first + len(labels))] for first in (0, 1))
+def counts_up(labels: list[str], firsts: tuple[int, ...] = (0, 1)) -> bool:
+    return any(all(label == str(n) for n, label in enumerate(labels, first)) for first in firsts)
 
 
 def look_like_identifiers(cells: list[str]) -> bool:

@@ -1,11 +1,13 @@
 """The public reader."""
 
 import os
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from dsom._data.comparing import all_pairs
 from dsom._data.dataset import Items
 from dsom._data.matrix import Matrix
-from dsom._reading.detection import read_dataset
+from dsom._reading.datasets import read_dataset
 from dsom._reading.options import ReadingOptions
 
 
@@ -15,22 +17,40 @@ def read_matrix(
     similarity: float | None = None,
     symmetrize: str | None = None,
     missing: float | None = None,
+    column: str | int | None = None,
+    metric: str | Callable[..., Any] | None = None,
+    id: str | int | None = None,
+    ignore: str | Sequence[str | int] | None = None,
+    weights: str | int | None = None,
+    pairs: str | Sequence[str | int] | None = None,
+    labels: str | os.PathLike[str] | Sequence[str] | None = None,
 ) -> Matrix:
-    """Read a distance file, or compare the strings or sequences in one.
+    """Read a distance file, or compare the strings, sequences or rows of features in one.
 
     Parameters
     ----------
     path : str or path
-        Text formats may be gzipped.
+        Text formats may be compressed with gzip, bzip2 or xz.
     format : str, optional
-        ``"table"``, ``"xlsx"``, ``"phylip"``, ``"nexus"``, ``"clustal"``, ``"pairs"``, ``"npy"``,
-        ``"strings"`` or ``"fasta"``. By default it is told from the content.
+        As in ``dsom map --help``. By default it is told from the content.
     similarity : float, optional
         The file holds similarities s; read them as ``similarity - s``.
     symmetrize : "mean", "min" or "max", optional
         What to do where d(a,b) and d(b,a) differ.
     missing : float, optional
         The dissimilarity of pairs that the file lacks.
+    column : str or int, optional
+        The column of strings to compare. Here and below, a name or a number from 1.
+    metric : str or function, optional
+        How to compare items. On a table without ``column``, each row is an item.
+    id, weights : str or int, optional
+        The columns of labels and of counts. Neither is a feature; the counts are not returned.
+    ignore : str or list, optional
+        Further columns that are no features, as ``"a,b"`` or a list.
+    pairs : str or list, optional
+        The columns of a list of pairs: two of labels, then that of the value.
+    labels : path or list, optional
+        Labels for items that have none.
 
     Returns
     -------
@@ -43,8 +63,9 @@ def read_matrix(
         With the place in the file and the remedy.
     """
     options = ReadingOptions(
-        format=format, similarity=similarity, symmetrize=symmetrize, missing=missing
-    )
+        format=format, similarity=similarity, symmetrize=symmetrize, missing=missing, column=column,
+        metric=metric, id=id, ignore=ignore, weights=weights, pairs=pairs, labels=labels,
+    )  # fmt: skip
     content = read_dataset(path, options).content
     if isinstance(content, Items):
         return Matrix(all_pairs(content.metric, content.values), content.labels)

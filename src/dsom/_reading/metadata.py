@@ -1,9 +1,11 @@
 """The user's own table about the items, joined by label."""
 
 import csv
+import os
 import re
 import warnings
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,24 +13,35 @@ import pandas as pd
 
 from dsom._base.errors import InputError
 from dsom._data.matrix import numbered
-from dsom._reading.cells import MISSING, SPACES, Dialect
-from dsom._reading.text import Lines, naming, read_bytes, split_lines
+from dsom._data.metrics.tables import as_table
+from dsom._reading.cells import MISSING, SPACES, Dialect, is_number, spread
+from dsom._reading.columns import distinct_names
+from dsom._reading.dialects import sniff_columns
+from dsom._reading.document import Document
+from dsom._reading.messages import reporting, warn
+from dsom._reading.source import Source
+from dsom._reading.text import Lines
+
+Rows = list[tuple[int, list[str]]]  # each with its line number
 
 
-def read_metadata(path: str, labels: list[str]) -> pd.DataFrame:
+def read_metadata(path: str | os.PathLike[str], labels: list[str]) -> pd.DataFrame:
     """A row of text for each label, empty where the table has none.
 
-    The labels are looked for in every column, and the one that holds the most is the key.
+    The labels are looked for in every column, and the one that holds the most is the key. A file
+    of one column goes by order instead.
     """
     known = set(labels)
-    with naming(path):
-        lines = split_lines(read_bytes(Path(path)), Path(path))
-        tables = [_split(lines, delimiter) for delimiter in ("\t", ",", ";", "|", SPACES)]
-        matches, rows, key = max((_best_key(rows, known) for rows in tables), key=lambda m: m[0])
+    with reporting(path):
+        document = Document(Source(Path(path)))
+        matches, rows, key = _keyed_rows(document.text.lines, known)
+        if 2 * matches <= len(known) and (table := _in_order(document, labels)) is not None:
+            return table
         if not matches:
             raise InputError(
                 f"No column holds the items' labels, such as {labels[0]!r}, with another column "
-                f"beside it. Add one, under a header."
+                f"beside it. Add one, under a header; or give one value a line for each of the "
+                f"{len(labels):,} items, in their order."
             )
         first = next(place for place, (_, row) in enumerate(rows) if _key(row, key) in known)
         if sum(_key(row, key) == rows[first][1][key] for _, row in rows) > 1 and first == 0:
@@ -39,13 +52,40 @@ def read_metadata(path: str, labels: list[str]) -> pd.DataFrame:
             row += [""] * (width - len(row))
             if row[key] in known and found.setdefault(row[key], row) != row:
                 raise InputError(f"Line {line} repeats {row[key]!r} with other values. Keep one.")
-    if absent := known - found.keys():
-        message = f"{path}: {len(absent)} items have no row, such as {min(absent)!r}."
-        warnings.warn(message, stacklevel=2)
-    names = _column_names([row for _, row in rows[:first]], width)
-    table = pd.DataFrame.from_dict(found, orient="index", columns=names).drop(columns=names[key])
+        if absent := known - found.keys():
+            warn(f"{len(absent)} items have no row, such as {min(absent)!r}.")
+    names, blank_row = _column_names([row for _, row in rows[:first]], width), [""] * width
+    table = pd.DataFrame([found.get(label, blank_row)[:width] for label in labels], columns=names)
     blank = [name for name in table if name.startswith("column ") and (table[name] == "").all()]
-    return table.drop(columns=blank).reindex(labels, fill_value="").reset_index(drop=True)
+    return table.drop(columns=list({names[key], *blank}))
+
+
+def heads_the_key(metadata: Any, lines: list[str]) -> bool:
+    """Whether the first of these lines names the column of the metadata that holds the others."""
+    if metadata is None:
+        return False
+    heading, known = lines[0], set(lines[1:])
+    if not isinstance(metadata, str | os.PathLike):
+        frame = _as_frame(metadata).reset_index(allow_duplicates=True)
+        return heading in frame and not known.isdisjoint(map(str, frame[heading]))
+    # A pipe can be read only once; and faults in the file are reported when it is joined.
+    with suppress(InputError), warnings.catch_warnings(action="ignore"), reporting():
+        if Path(metadata).is_file():
+            matches, rows, key = _keyed_rows(Document(Source(Path(metadata))).text.glimpse, known)
+            keys = [_key(row, key) for _, row in rows]
+            first = next((place for place, label in enumerate(keys) if label in known), 0)
+            above = [row for _, row in rows[:first] if len(row) >= len(rows[first][1]) - 1]
+            return matches > 0 and _is_heading(heading, above, rows[first:], key)
+    return False
+
+
+def _is_heading(heading: str, above: list[list[str]], body: Rows, key: int) -> bool:
+    """The first row of a table without a header is an item, and resembles the others."""
+    header = next((row for row in above if any(row[1:])), [])
+    if (_key(header, key) or "").lower() != heading.lower():
+        return False
+    recurs = any(name == _key(row, place) for place, name in enumerate(header) for _, row in body)
+    return not recurs and not any(map(is_number, header))
 
 
 def typed(column: pd.Series) -> pd.Series:
@@ -64,7 +104,41 @@ def typed(column: pd.Series) -> pd.Series:
     return values if len(odd) or column.str.match(r"0\d").any() else numbers
 
 
-def _split(lines: Lines, delimiter: str) -> list[tuple[int, list[str]]]:
+def _keyed_rows(lines: Lines, known: set[str]) -> tuple[int, Rows, int]:
+    """How many labels the best column holds; the rows, split in the best way; and that column."""
+    delimiters = ["\t", ",", ";", "|", SPACES]
+    if len(lines.texts) > 5000:  # a part is enough to choose by, if it has any label
+        part = lines.select(spread(len(lines.texts), 2000, 2000))
+        hits = {delimiter: _best_key(_split(part, delimiter), known)[0] for delimiter in delimiters}
+        delimiters = [delimiter for delimiter in hits if hits[delimiter] == max(hits.values())]
+        delimiters = delimiters[:1] if any(hits.values()) else delimiters
+    return max((_best_key(_split(lines, d), known) for d in delimiters), key=lambda m: m[0])
+
+
+def _in_order(document: Document, labels: list[str]) -> pd.DataFrame | None:
+    """One value a line; or, for items that have no labels to look for, a row each."""
+    lines, dialect = document.text.lines, sniff_columns(document.sample)
+    if dialect.delimiter.isspace() and dialect.delimiter != "\t":
+        values = [_unquoted(text) for text in document.text.whole().rstrip("\n").split("\n")]
+        # A blank line is a gap, if that makes up the number.
+        values = values if len(values) - len(labels) in (0, 1) else list(filter(None, values))
+        rows = [[value] for value in values]
+    elif labels == numbered(len(labels)):
+        rows = [row for _, row in _split(lines, dialect.delimiter)]
+    else:
+        return None
+    if (n_above := len(rows) - len(labels)) not in (0, 1):
+        return None
+    table = pd.DataFrame(rows[n_above:]).fillna("")
+    lone = [["value"]] * (table.shape[1] == 1)
+    return table.set_axis(_column_names(rows[:n_above] or lone, table.shape[1]), axis=1)
+
+
+def _unquoted(text: str) -> str:
+    return re.sub(r'^"([^"]*)"$', r"\1", text.strip())
+
+
+def _split(lines: Lines, delimiter: str) -> Rows:
     if delimiter == SPACES:
         return list(zip(lines.numbers, map(Dialect(SPACES).split, lines.texts), strict=True))
     # One reader over all lines, because a quoted note may span several.
@@ -80,9 +154,7 @@ def _key(row: list[str], key: int) -> str | None:
     return row[key] if key < len(row) > 1 else None
 
 
-def _best_key(
-    rows: list[tuple[int, list[str]]], known: set[str]
-) -> tuple[int, list[tuple[int, list[str]]], int]:
+def _best_key(rows: Rows, known: set[str]) -> tuple[int, Rows, int]:
     hits = {
         (c, cell) for _, row in rows if len(row) > 1 for c, cell in enumerate(row) if cell in known
     }
@@ -96,16 +168,17 @@ def _column_names(above: list[list[str]], width: int) -> list[str]:
     wide = [row for row in above if width - 1 <= len(row) and any(row[1:] or row)]
     wide = [row for row in wide if not re.match(r"#(\s|$)", row[0])] or wide
     header = max(wide, key=lambda row: sum(map(bool, row[1 - width :])), default=[])
-    names: list[str] = []
-    for number, name in enumerate([""] * (width - len(header)) + header[:width], 1):
-        names.append(f"{name or 'column'} {number}" if not name or name in names else name)
-    return names
+    return distinct_names([""] * (width - len(header)) + header[:width])
+
+
+def _as_frame(data: Any) -> pd.DataFrame:
+    return as_table(data, None) if hasattr(data, "schema") else pd.DataFrame(data)
 
 
 def metadata_of_frame(data: Any, labels: list[str]) -> pd.DataFrame:
     """As `read_metadata`, for a DataFrame, a Series or a dict of columns. The labels may be its
     index too; without any, it needs a row for each item, in order."""
-    frame, known = pd.DataFrame(data), set(labels)
+    frame, known = _as_frame(data), set(labels)
     table = frame.astype(object).where(frame.notna(), "").astype(str).rename(columns=str)
     table = table.set_axis(_column_names([list(table)], table.shape[1]), axis=1)
     index = pd.Series(frame.index.astype(str))
@@ -114,7 +187,10 @@ def metadata_of_frame(data: Any, labels: list[str]) -> pd.DataFrame:
     keys |= {name: table[name] for name in table if table.shape[1] > 1}
     hits = {name: len(known.intersection(values)) for name, values in keys.items()}
     key = max(hits, key=hits.__getitem__, default=None)
-    if counted and len(table) == len(labels) and 2 * hits.get(key, 0) <= len(known):
+    # Numbers may match the labels by chance, so they must match them all.
+    numeric = key is not None and frame.iloc[:, table.columns.get_loc(key)].dtype.kind in "iuf"
+    enough = len(known) if numeric else len(known) // 2 + 1
+    if counted and len(table) == len(labels) and hits.get(key, 0) < enough:
         return table
     if not hits.get(key):
         raise InputError(

@@ -1,149 +1,190 @@
-"""Read new items for a fitted map: strings, or dissimilarities to its training items."""
+"""Read new items for a fitted map: items to compare, or dissimilarities to its training items."""
 
 import os
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dsom._base.errors import InputError
-from dsom._base.types import Floats, Indices, Reals
+from dsom._base.types import Indices
 from dsom._data.dataset import Items
-from dsom._data.matrix import Matrix, numbered, places_of
+from dsom._data.frames import new_rows
+from dsom._data.matrix import Matrix, numbered
 from dsom._data.metrics.base import Metric
-from dsom._reading.cells import is_word
-from dsom._reading.cleaning import convert, fill_gaps, mirror
-from dsom._reading.contents import Strings, blank_matrix
-from dsom._reading.detection import Text, open_content, parse
-from dsom._reading.labels import counts_up, loosely, refuse_duplicates
+from dsom._data.metrics.strings import StringMetric
+from dsom._data.validation import as_numbers
+from dsom._reading import rectangles
+from dsom._reading.cleaning import clean_new_rows
+from dsom._reading.columns import Table, listed
+from dsom._reading.contents import Found, RawItems, RawMatrix, holds_strings
+from dsom._reading.datasets import labels_of, refuse_idle_options, say_how, with_labels
+from dsom._reading.document import Document
+from dsom._reading.formats import BY_NAME, Format, arrays, choose_format, pairs
+from dsom._reading.formats.pair_columns import typical_rows
+from dsom._reading.messages import reporting
+from dsom._reading.objects import FrameTable, as_document, items_in, with_row_labels
 from dsom._reading.options import ReadingOptions
-from dsom._reading.pairs import Pairs, enter, read_pairs
-from dsom._reading.rows import Rows, split_rows
-from dsom._reading.text import naming
+from dsom._reading.records import mentioned_names, read_records
+from dsom._reading.source import Source
+from dsom._reading.text_table import TextTable
+
+_BY_SHAPE = ("table", "pairs", "strings", "phylip", "clustal")
+
+
+class Training(NamedTuple):
+    """What reading needs to know of a map."""
+
+    names: list[str]
+    is_named: bool
+    needed: Indices  # the training items that a matrix must have a column for
+    metric: Metric | None
+    reading: dict[str, Any]
 
 
 def read_new_items(
-    path: str | os.PathLike[str],
-    repairs: ReadingOptions,
-    names: list[str],
-    needed: Indices,
-    metric: Metric | None,
+    path: str | os.PathLike[str], options: ReadingOptions, training: Training
 ) -> Matrix | Items:
-    """A matrix has a column for each of the ``needed`` among the training items' ``names``."""
-    wanted = [names[item] for item in needed]
-    with naming(path):
-        content = open_content(Path(path), repairs.format)
-        if not isinstance(content, Text):
-            rows = _by_position(np.atleast_2d(content), None, names, needed)
-        elif content.format in ("strings", "fasta"):
-            strings = parse(content)
-            assert isinstance(strings, Strings)
-            if metric is None:
-                raise InputError(
-                    "This file holds strings, but the map was trained on a matrix. "
-                    "Give the new items' dissimilarities to the training items."
-                )
-            return Items(metric.encode(strings.texts), strings.labels, metric)
-        elif content.format == "pairs":
-            rows = _from_pairs(read_pairs(content.lines, content.dialect), names, wanted)
-        else:
-            rows = _from_matrix(content, names, needed)
-        refuse_duplicates(rows.labels)
-        place = {label: row for row, label in enumerate(rows.labels)}
-        for column, name in enumerate(wanted):
-            if name in place and np.isnan(rows.values[place[name], column]):
-                rows.values[place[name], column] = repairs.similarity or 0
-        convert(rows.values, rows.labels, wanted, repairs)
-        fill_gaps(rows.values, rows.labels, wanted, repairs.missing)
-        return rows
+    with reporting(path):
+        entry, found = _found_in_file(Document(Source(Path(path))), options, training)
+        return _finish(found, f"{path} as {entry.describe(found)}", options, training)
 
 
-def _from_pairs(pairs: Pairs, names: list[str], wanted: list[str]) -> Matrix:
-    """The items that are not training items; or, if there is none, all."""
-    known = set(names)
-    new = [label for label in pairs.labels if label not in known] or pairs.labels
-    row_of, column_of = (places_of(pairs.labels, among) for among in (new, wanted))
-    forth, back = (blank_matrix(len(new), len(wanted)) for _ in range(2))
-    for values, (a, b) in ((forth, pairs.ends.T), (back, pairs.ends.T[::-1])):
-        enter(pairs, np.column_stack([row_of[a], column_of[b]]), values)
-    return Matrix(np.where(np.isnan(forth), back, forth), new)
+def as_new_items(new: Any, options: ReadingOptions, training: Training) -> Matrix | Items:
+    with reporting():
+        found = _found_in_memory(new, options, training)
+        return _finish(found, f"the {type(new).__name__}", options, training)
 
 
-def _from_matrix(text: Text, names: list[str], needed: Indices) -> Matrix:
-    """The rows of a square matrix that includes the training items, or of a rectangular table."""
-    wanted = [names[item] for item in needed]
-    with suppress(*[InputError] * (text.format == "table")):
-        square = parse(text)
-        assert isinstance(square, Matrix)
-        # Numbered items may only seem to be the training items.
-        if text.format != "table" or (
-            set(wanted) <= set(square.labels)
-            and not np.ptp(np.nan_to_num(square.values.diagonal()))
-        ):
-            mirror(square.values)
-            return replace(square, values=square.values[:, _columns(wanted, square.labels)])
-    return _from_rectangle(split_rows(text.lines, text.dialect), names, needed)
+def _finish(found: Found, what: str, options: ReadingOptions, training: Training) -> Matrix | Items:
+    metric = training.metric
+    refuse_idle_options(found, options)
+    found = with_labels(found, options)
+    if options.similarity is None:
+        options = replace(options, similarity=training.reading.get("similarity"))
+    if isinstance(found, RawMatrix):
+        say_how(what, found, options, None)
+        if found.usually_clean:
+            return found.matrix
+        return clean_new_rows(found, [training.names[item] for item in training.needed], options)
+    if metric is None:
+        kind = "strings" if holds_strings(found.values) else "features"
+        raise InputError(
+            f"These are {kind}, but the map was trained on a matrix. "
+            f"Give the new items' dissimilarities to the training items."
+        )
+    say_how(what, found, options, metric.name)
+    return Items(metric.encode(found.values), labels_of(found), metric)
 
 
-def _from_rectangle(rows: Rows, names: list[str], needed: Indices) -> Matrix:
-    wanted, body = [names[item] for item in needed], rows.body
-    header = rows.cells(rows.above[-1]) if rows.above else []
-    top = rows.cells(body[0])
-    beside_corner = not top[0] and set(wanted) <= {row.head for row in body}
-    if len(body) > 1 and (set(wanted) <= set(top) or beside_corner) and len(set(top)) == len(top):
-        header, body = top, body[1:]
-    width = len(body[0].rest)
-    for row in body:
-        if len(row.rest) != width:
+def _found_in_file(
+    document: Document, options: ReadingOptions, training: Training
+) -> tuple[Format, Found]:
+    names, _, needed, metric, reading = training
+    # With a metric, a column of numbers may be items too.
+    entry = choose_format(document, replace(options, metric=metric and metric.between))
+    if entry.name in ("npy", "npz"):
+        array, labels = arrays.load_array(document, options)
+        if isinstance(array, list) or (metric and not isinstance(metric, StringMetric)):
+            return entry, RawItems(array, labels)
+        array = np.atleast_2d(arrays.with_gaps(array) if hasattr(array, "tocoo") else array)
+        if labels and len(labels) == array.shape[-1] and set(names) <= set(labels):
+            return entry, RawMatrix(rectangles.from_square(Matrix(array, labels), names, needed))
+        return entry, RawMatrix(rectangles.by_position(array, labels, names, needed))
+    if entry.name in _BY_SHAPE and options.format in (None, "table", document.container):
+        if metric and (items := _from_columns(document, entry, options, training)):
+            return BY_NAME["table"], items
+        if metric and reading.get("format") == "strings":
+            entry = BY_NAME["strings"]
+        elif options.format != "table" and entry.name in ("table", "strings"):
+            entry = BY_NAME["pairs"] if _holds_pairs(document, options, training) else entry
+    if entry.name == "pairs":
+        return entry, _from_pairs(document, options, training)
+    if entry.name == "table" and options.column is None:
+        return entry, RawMatrix(rectangles.from_table(document, names, needed))
+    found = entry.parse(document, options)
+    if isinstance(found, RawMatrix):
+        found = replace(found, matrix=rectangles.from_square(found.matrix, names, needed))
+    return entry, found
+
+
+def _found_in_memory(new: Any, options: ReadingOptions, training: Training) -> Found:
+    names, is_named, needed, metric, reading = training
+    is_frame, by_features = hasattr(new, "columns"), metric and not isinstance(metric, StringMetric)
+    if is_frame and metric and (by_features or "column" in reading or options.column is not None):
+        return items_in(new, _inherit(options, reading, FrameTable(new)), metric)
+    if holds_strings(new) or by_features or (metric and np.shape(new) == (0,)):
+        return items_in(new, options, metric)
+    if is_frame and len(new) and (options.pairs is not None or new.shape[1] < len(names)):
+        listed_pairs = options.pairs is not None
+        if listed_pairs or _holds_pairs(as_document(new[:1000]), options, training):
+            return _from_pairs(as_document(new), options, training)
+    if is_frame:
+        new = with_row_labels(new)
+    top = reading.get("similarity") if options.similarity is None else options.similarity
+    if top is not None or options.missing is not None:
+        values = as_numbers(new, "The new rows")
+        values = values if top is None else top - values
+        if options.missing is not None:
+            values = np.where(np.isfinite(values), values, options.missing)
+        new = type(new)(values, new.index, new.columns) if is_frame else values
+    values, columns = new_rows(new, names if is_named else None, needed, len(names), "The map")
+    labels = list(map(str, new.index)) if is_frame else numbered(len(values))
+    return RawMatrix(Matrix(values[:, columns], labels), usually_clean=True)
+
+
+def _from_columns(
+    document: Document, entry: Format, options: ReadingOptions, training: Training
+) -> RawItems | None:
+    """If the map was trained on a table, and the new items come in one too."""
+    metric, reading = training.metric, training.reading
+    assert metric is not None
+    column = reading.get("column") if options.column is None else options.column
+    is_plain = entry.name == "strings" and metric.columns is None
+    if column is None and (is_plain or (isinstance(metric, StringMetric) and options.id is None)):
+        return None
+    inherited = [name for name in (column, reading.get("id")) if isinstance(name, str)]
+    table = TextTable(document, [*mentioned_names(options), *inherited, *(metric.columns or [])])
+    is_headed = table.headed and isinstance(column, str) and table.find(column) is not None
+    if column is not None and entry.name == "strings" and not is_headed:
+        return None
+    return read_records(table, _inherit(options, reading, table), metric)
+
+
+def _inherit(options: ReadingOptions, reading: dict[str, Any], table: Table) -> ReadingOptions:
+    """New items must have the map's column of strings, but may do without its labels."""
+    column, label = reading.get("column"), reading.get("id")
+    if options.column is None and column is not None:
+        options = replace(options, column=1 if len(table.names) == 1 else column)
+        if table.find(options.column) is None:
             raise InputError(
-                f"Line {row.line} has {len(row.rest) + 1} cells, not {width + 1}. "
-                f"Mend it, or copy the file again if it is truncated."
+                f"The map's strings were in the column {column!r}, but here the columns are "
+                f"{table.listing()}. Choose one with --column; for a list, use --format strings."
             )
-    heads = [row.head for row in body]
-    values = np.array([np.append(row.first, row.rest) for row in body])
-    if len(header) > 1 and np.isnan(values[:, len(header) + 1 :]).all():
-        while (
-            values.shape[1] > len(header) and np.isnan(values[:, -1]).all()
-        ):  # trailing delimiters
-            values = values[:, :-1]
-    width = values.shape[1] - 1
-    corner = len(header) > width and header[0] not in names
-    labelled = any(map(is_word, heads)) or len(header) == width or corner
-    if len(header) < width:
-        header, labelled = [], any(map(is_word, heads)) or width == len(names)
-    values = values[:, 1:] if labelled else values
-    columns = header[-values.shape[1] :]
-    if set(map(loosely, wanted)).isdisjoint(map(loosely, columns)):
-        if labelled and set(wanted) <= set(heads):  # the new items are the columns
-            return Matrix(values[_columns(wanted, heads)].T.copy(), columns or numbered(width))
-        if not columns or counts_up(names):
-            return _by_position(values, heads if labelled else None, names, needed)
-    return Matrix(values[:, _columns(wanted, columns)], heads if labelled else numbered(len(body)))
+    if options.id is None and label is not None and table.find(label) is not None:
+        options = replace(options, id=label) if len(table.names) > 1 else options
+    return options
 
 
-def _by_position(
-    values: Reals, labels: list[str] | None, names: list[str], needed: Indices
-) -> Matrix:
-    if values.ndim != 2 or values.shape[1] != len(names):
-        raise InputError(
-            f"Without column labels, each row needs a value for each of the {len(names)} "
-            f"training items, in their order; the shape is {values.shape}."
-        )
-    columns: Floats = np.take(values, needed, axis=1)
-    return Matrix(columns, labels or numbered(len(values)))
+def _holds_pairs(document: Document, options: ReadingOptions, training: Training) -> bool:
+    """Unlike those of a map's own pairs, the two columns of labels may have none in common. But
+    the training items are named on the lines, and not in a header."""
+    names, rows = set(training.names), typical_rows(document)
+    if len(names.intersection(rows[0])) > 2 or all(map(names.isdisjoint, rows)):
+        return False
+    numbered_second = len(rows[0]) == 3 < len(names) and all(row[1] in names for row in rows[1:])
+    shaped = pairs.has_the_shape(document, options) or "pairs" in training.reading
+    return shaped or (numbered_second and len(rows) > 3)
 
 
-def _columns(wanted: list[str], labels: list[str]) -> Indices:
-    refuse_duplicates(labels, "column")
-    places = places_of(wanted, labels)
-    keys = list(map(loosely, labels))
-    if places.min() < 0 and len(set(keys)) == len(keys):
-        loose = places_of(list(map(loosely, wanted)), keys)
-        places = loose if len(set(loose)) == len(loose) else places
-    if places.min() < 0:
-        raise InputError(
-            f"No column is labelled {wanted[places.argmin()]!r}. New items need their "
-            f"dissimilarity to it, and to {np.sum(places < 0) - 1} more absent training items."
-        )
-    return places
+def _from_pairs(document: Document, options: ReadingOptions, training: Training) -> RawMatrix:
+    columns = training.reading.get("pairs")
+    if options.pairs is None and columns is not None:
+        table = TextTable(document, list(map(str, listed(columns))), of_pairs=True)
+        if all(table.find(column) is not None for column in columns):
+            options = replace(options, pairs=columns)
+    if options.similarity is None:
+        options = replace(options, similarity=training.reading.get("similarity"))
+    found = pairs.read_pairs(document, options)
+    return rectangles.from_pairs(found, training.names, training.needed)

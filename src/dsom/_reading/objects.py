@@ -1,35 +1,117 @@
 """Data that is in memory already, read as its file would be."""
 
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from dsom._base.errors import InputError
-from dsom._data.dataset import Dataset, Items
+from dsom._data.dataset import Dataset
 from dsom._data.frames import labelled_square
-from dsom._data.matrix import Matrix, numbered
-from dsom._data.metrics.strings import StringMetric
-from dsom._data.validation import as_square
-from dsom._reading.cleaning import clean
-from dsom._reading.labels import refuse_duplicates
+from dsom._data.metrics.base import Metric
+from dsom._data.metrics.tables import as_table, numbers_in
+from dsom._data.validation import as_numbers
+from dsom._reading.cells import Dialect, spread
+from dsom._reading.columns import Table, distinct_names, names_a_column
+from dsom._reading.contents import Found, RawItems, holds_strings
+from dsom._reading.datasets import dataset_of
+from dsom._reading.document import Document
+from dsom._reading.formats import choose_format
+from dsom._reading.formats.arrays import found_in_array
+from dsom._reading.messages import reporting
 from dsom._reading.options import ReadingOptions
+from dsom._reading.records import read_records
+from dsom._reading.source import Source
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def as_dataset(data: Any, options: ReadingOptions) -> Dataset:
     if options.format is not None:
         raise InputError("format says how to read a file. Leave it out, or pass a path.")
-    repaired = (options.similarity, options.symmetrize, options.missing) != (None,) * 3
+    with reporting():
+        return dataset_of(_found_in(data, options), options, f"the {type(data).__name__}")
+
+
+def items_in(data: Any, options: ReadingOptions, trained: Metric | None = None) -> RawItems:
+    if hasattr(data, "columns") or (_names_columns(options) and getattr(data, "ndim", 0) == 2):
+        table = FrameTable(data)
+        if isinstance(options.id, str) and options.id == table.frame.index.name:
+            options = replace(options, id=None)
+        found = read_records(table, options, trained)
+        unlabelled = found.labels is None and not holds_strings(found.values)
+        return replace(found, labels=index_labels(data)) if unlabelled else found
     if holds_strings(data):
-        if repaired:
-            raise InputError("These are strings. Leave out similarity, symmetrize and missing.")
-        texts, metric = list(map(str, data)), StringMetric()
-        return Dataset(Items(metric.encode(texts), texts, metric))
-    values, names = labelled_square(data)
-    square = as_square(values)
-    matrix = Matrix(square.copy() if repaired else square, names or numbered(len(square)))
-    refuse_duplicates(matrix.labels)
-    reading = {} if options.similarity is None else {"similarity": options.similarity}
-    return Dataset(clean(matrix, options, "The matrix") if repaired else matrix, reading=reading)
+        return RawItems(list(map(str, data)), None)
+    if not hasattr(data, "__len__") or hasattr(data, "toarray"):
+        raise InputError(f"Pass the items as a list, a dense array or a table, not {type(data)}.")
+    return RawItems(data, index_labels(data))
 
 
-def holds_strings(data: Any) -> bool:
-    flat = isinstance(data, list | tuple) or getattr(data, "ndim", None) == 1
-    return flat and len(data) > 0 and all(isinstance(item, str) for item in data)
+def index_labels(data: Any) -> list[str] | None:
+    """Those of pandas, if they tell the rows apart and are more than their places."""
+    if not hasattr(data, "iloc") or not data.index.is_unique:
+        return None
+    plain = data.index.equals(data.reset_index(drop=True).index)
+    return None if plain else list(map(str, data.index))
+
+
+def with_row_labels(frame: Any) -> Any:
+    """For pandas, with a first column of text as the index."""
+    table = as_table(frame, None) if frame.shape[1:] else frame
+    labelled = table.ndim == 2 and numbers_in(table.iloc[:, 0]) is None
+    return table.set_index(table.columns[0]) if labelled else table
+
+
+def as_document(frame: Any) -> Document:
+    table = as_table(frame, None)
+    text = table.to_csv(sep="\t", index=table.index.dtype.kind not in "iu")
+    return Document(Source(text.encode()), has_header=True)
+
+
+class FrameTable(Table):
+    """A pandas or polars frame, or a two-dimensional array."""
+
+    def __init__(self, data: Any) -> None:
+        self._data, self.frame, self.dialect = data, as_table(data, None), Dialect(",")
+        self.headed = hasattr(data, "columns")
+        self.names = distinct_names([str(name) * self.headed for name in self.frame.columns])
+        some = self.frame.iloc[spread(len(self.frame), 500, 100) if len(self.frame) else []]
+        self.sample = [_as_text(column) for _, column in some.items()]
+        self.numeric = [numbers_in(column) is not None for _, column in some.items()]
+
+    def take(self, texts: list[int], features: list[int]) -> tuple[dict[int, list[str]], Any]:
+        words = {place: _as_text(self.frame.iloc[:, place]) for place in texts}
+        # A user's function is given the kind of table that the user passed.
+        return words, getattr(self._data, "iloc", self._data)[:, features]
+
+
+def _found_in(data: Any, options: ReadingOptions) -> Found:
+    if options.metric is not None or _names_columns(options) or holds_strings(data):
+        return items_in(data, options)
+    if hasattr(data, "columns") and (options.pairs is not None or not _is_square(data)):
+        document = as_document(data)
+        return choose_format(document, options).parse(document, options)
+    if hasattr(data, "tocoo"):
+        return found_in_array(data, None, options)
+    values, labels = labelled_square(with_row_labels(data) if hasattr(data, "iloc") else data)
+    return found_in_array(as_numbers(values, "The matrix"), labels, options)
+
+
+def _names_columns(options: ReadingOptions) -> bool:
+    return bool(options.those_given("column", "id", "ignore")) or names_a_column(options.weights)
+
+
+def _is_square(frame: Any) -> bool:
+    """Numbers, perhaps after a column of labels."""
+    n_rows, n_columns = frame.shape
+    if n_columns - n_rows not in (0, 1):
+        return False
+    first = as_table(frame[:50], None)
+    numeric = [numbers_in(column) is not None for _, column in first.items()]
+    return numeric == [False] * (n_columns - n_rows) + [True] * n_rows
+
+
+def _as_text(column: "pd.Series") -> list[str]:
+    codes, values = column.factorize()
+    texts = [*map(str, values.tolist()), ""]
+    return list(map(texts.__getitem__, codes.tolist()))

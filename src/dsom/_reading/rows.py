@@ -1,6 +1,7 @@
-"""The rows of a table, and where among titles and comments its numbers start."""
+"""The rows of a matrix, and where among titles and comments its numbers start."""
 
 import re
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,78 +9,132 @@ import numpy as np
 from dsom._base.errors import InputError
 from dsom._base.types import Floats
 from dsom._reading.cells import SPACES, Dialect, is_comment, is_number, is_word, not_a_number
+from dsom._reading.contents import require_matrix_memory
+from dsom._reading.document import Document
 from dsom._reading.text import Lines
 
 
 class Row(NamedTuple):
     line: int
-    text: str
+    text: str  # of a row that can be no header, only the start
     head: str  # the first cell
-    first: float  # the same as a number
-    rest: Floats
-    word: str | None  # the first of the rest that is no number
+    values: Floats  # of all cells, the head too
+    word: str | None  # the first cell after the head that is no number
+
+    @property
+    def rest(self) -> Floats:
+        return self.values[1:]
 
 
 class Rows(NamedTuple):
     above: list[Row]  # titles, and perhaps a header or a label without numbers
     body: list[Row]  # from the first row of numbers on, which may be a header of numbers
     dialect: Dialect
+    space: Floats | None  # holds the rows' values, and can become the matrix
 
     def cells(self, row: Row) -> list[str]:
         """A header's cells. Of a comment sign before it, as NumPy writes one, nothing is kept."""
-        cells = [cell.strip() for cell in self.dialect.split(re.sub("^# +", "", row.text))]
+        cells = self.dialect.cells(re.sub("^# +", "", row.text))
         while cells and not cells[-1]:
             cells.pop()
         return cells
 
 
-def split_rows(lines: Lines, dialect: Dialect) -> Rows:
-    texts = _without_margin(lines.texts, dialect)
-    filled = (
-        (line, text)
-        for line, text in zip(lines.numbers, texts, strict=True)
-        if text.lstrip(f'{dialect.delimiter} "')
-    )
-    rows = [_row(line, text, dialect) for line, text in filled]
-    start = next((place for place, row in enumerate(rows) if _holds_numbers(row)), None)
+def rows_of(document: Document) -> Rows:
+    text, dialect, space = document.text, document.dialect, None
+    if text.n_lines**2 < 2 * text.size and text.n_lines < 2 * _widest(document) + 50:
+        require_matrix_memory(text.n_lines, text.n_lines)
+        # A spare row and two spare columns keep every row behind its place in the matrix.
+        space = np.empty((text.n_lines + 1, text.n_lines + 2))
+    return split_rows(_with_one_label(document), dialect, space)
+
+
+def split_rows(blocks: Iterable[Lines], dialect: Dialect, space: Floats | None = None) -> Rows:
+    rows: list[Row] = []
+    start = None
+    for block in blocks:
+        for line, text in zip(block.numbers, block.texts, strict=True):
+            if not text.lstrip(f'{dialect.delimiter} "'):
+                continue
+            row = _row(line, text, dialect)
+            if start is None:
+                start = len(rows) if _holds_numbers(row) else None
+            elif not _holds_numbers(row) and is_comment(text):
+                continue
+            elif row.word is not None:
+                _refuse_slips(rows[:start], row.head, dialect)
+                raise not_a_number(line, row.word)
+            elif len(rows) > start + 1:
+                row = row._replace(text=text[:100])
+            if space is not None and len(row.values) <= space.shape[1]:
+                kept = space[len(rows) + 1, : len(row.values)]
+                kept[:] = row.values
+                row = row._replace(values=kept)
+            rows.append(row)
     if start is None:
-        for row in rows[-1:]:
-            if row.word is not None:
-                raise not_a_number(row.line, row.word)
+        if rows and rows[-1].word is not None:
+            raise not_a_number(rows[-1].line, rows[-1].word)
         raise InputError("No row of numbers was found. Check the file, or name its --format.")
-    # A row of mostly numbers with a slip in it must not pass for a title.
-    for row in rows[:start]:
-        if row.word is not None and 2 * np.isfinite(row.rest).sum() > len(row.rest):
-            header = {cell.strip() for cell in dialect.split(row.text)}
-            if not is_comment(row.text) and rows[-1].head not in header and len(row.rest) > 2:
-                raise not_a_number(row.line, row.word)
-    body = [row for row in rows[start:] if _holds_numbers(row) or not is_comment(row.text)]
-    for row in body:
-        if row.word is not None:
+    _refuse_slips(rows[:start], rows[-1].head, dialect)
+    return Rows(rows[:start], rows[start:], dialect, space)
+
+
+def _refuse_slips(above: list[Row], label: str, dialect: Dialect) -> None:
+    """A row of mostly numbers with a slip in it must not pass for a title."""
+    for row in above:
+        numbers = 2 * np.isfinite(row.rest).sum() > len(row.rest) > 2
+        names_a_row = label in dialect.cells(row.text)
+        if row.word is not None and numbers and not is_comment(row.text) and not names_a_row:
             raise not_a_number(row.line, row.word)
-    return Rows(rows[:start], body, dialect)
 
 
 def _row(line: int, text: str, dialect: Dialect) -> Row:
-    head, *cells = dialect.split(text)
-    if dialect.delimiter == SPACES and cells and is_number(cells[-1]) and not is_comment(text):
-        while is_word(head) and is_word(cells[0]) and not re.search(r"\d", cells[0]):
-            head += " " + cells.pop(0)
-    rest, odd = dialect.numbers(cells)
-    first = dialect.numbers([head])[0][0]
-    return Row(line, text, head.strip(), first, rest, None if odd is None else cells[odd])
+    cells = dialect.split(text) or [""]
+    if dialect.delimiter == SPACES and is_number(cells[-1]) and not is_comment(text):
+        end = 1  # of a label of several words
+        while is_word(cells[0]) and is_word(cells[end]) and not re.search(r"\d", cells[end]):
+            end += 1
+        cells[:end] = [" ".join(cells[:end])]
+    head, cells[0] = cells[0], ""
+    values, odd = dialect.numbers(cells)
+    values[0] = dialect.numbers([head])[0][0]
+    return Row(line, text, head.strip(), values, None if odd is None else cells[odd])
 
 
 def _holds_numbers(row: Row) -> bool:
     if row.word is not None or re.match(r"\s*(#|//|%)\s", row.text):
         return False
-    return not (np.isnan(row.first) and np.isnan(row.rest).all())
+    return not np.isnan(row.values).all()
 
 
-def _without_margin(texts: list[str], dialect: Dialect) -> list[str]:
-    """Drop empty columns to the left of a labelled table, as spreadsheets leave them."""
-    last = dialect.split(texts[-1]) if texts else []
-    margin = next((place for place, cell in enumerate(last) if cell), 0)
-    if margin and is_word(last[margin]):
-        return [text.removeprefix(dialect.delimiter * margin) for text in texts]
-    return texts
+def _widest(document: Document) -> int:
+    texts = document.glimpse.texts
+    return max(len(document.dialect.split(text)) for text in texts[:30] + texts[-2:])
+
+
+def _with_one_label(document: Document) -> Iterator[Lines]:
+    """Drop what stands beside the labels of the rows: the empty columns that spreadsheets leave
+    to their left, and columns of further names."""
+    dialect = document.dialect
+    ends = [dialect.cells(text) for text in document.sample[-2:]]
+    margin = next((place for place, cell in enumerate(ends[-1]) if cell), 0)
+    first, *others = [_count_words(cells[margin:]) for cells in reversed(ends)]
+    several = first > 1 and others == [first] and dialect.delimiter != SPACES
+    several = several and any(map(is_number, ends[-1][margin + first :]))
+
+    def shorten(text: str) -> str:
+        if several and len(cells := dialect.split(text)) > first:
+            quoted = ('"{}"'.format(cell.replace('"', '""')) for cell in cells[:1] + cells[first:])
+            return dialect.delimiter.join(quoted)
+        return text
+
+    indent = dialect.delimiter * margin * bool(first)
+    for block in document.blocks():
+        yield block._replace(texts=[shorten(text.removeprefix(indent)) for text in block.texts])
+
+
+def _count_words(cells: list[str]) -> int:
+    """At the start of a row. A number with a slip in it is none."""
+    words = (is_word(c) and not (place and re.match(r"\S*\d\S*$", c) and c[0] in "-.0123456789")
+             for place, c in enumerate(cells))  # fmt: skip
+    return next((place for place, word in enumerate(words) if not word), len(cells))

@@ -1,150 +1,180 @@
-"""From a file's bytes to its lines: compression, encodings, line ends and spreadsheets."""
+"""From bytes to lines: encodings and line ends. A large file is read a block at a time."""
 
 import codecs
-import csv
-import gzip
-import io
-import os
 import unicodedata
-import warnings
-import zipfile
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from dsom._base.errors import InputError
 from dsom._base.memory import require_memory
+from dsom._reading.messages import warn
+from dsom._reading.source import TOO_LARGE, Source
 
-NPY_MAGIC = b"\x93NUMPY"
+BLOCK_BYTES = 2**20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_TOO_LARGE = "Use fewer items, or a float32 .npy file, which is not loaded whole."
+_NOT_TEXT = "This is not text, nor a format that is read, or it is damaged. Export it as CSV."
 
 
 class Lines(NamedTuple):
     """The lines that are not blank, and their numbers in the file."""
 
     texts: list[str]
-    numbers: list[int]
-    terminated: bool  # whether the last has its line end
+    numbers: Sequence[int]
 
-    def select(self, places: range | list[int]) -> "Lines":
-        texts = [self.texts[place] for place in places]
-        numbers = [self.numbers[place] for place in places]
-        return Lines(texts, numbers, self.terminated or numbers[-1:] != self.numbers[-1:])
+    def select(self, places: Sequence[int]) -> "Lines":
+        return Lines([self.texts[p] for p in places], [self.numbers[p] for p in places])
 
 
-@contextmanager
-def naming(path: str | os.PathLike[str]) -> Iterator[None]:
-    """Put the file's name before every complaint about its content."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+def joined(blocks: Iterable[Lines]) -> Lines:
+    texts: list[str] = []
+    numbers: list[int] = []
+    for block in blocks:
+        texts += block.texts
+        numbers += block.numbers
+    return Lines(texts, numbers)
 
 
-def read_bytes(path: Path) -> bytes:
-    # Bytes, text and lines exist side by side for a moment.
-    require_memory(3 * path.stat().st_size, "Reading the file", _TOO_LARGE)
-    data = path.read_bytes()
-    if not data.startswith(b"\x1f\x8b"):
-        return data
-    blocks: list[bytes] = []
-    try:
-        with gzip.open(io.BytesIO(data)) as file:
-            while block := file.read(2**26):
-                blocks.append(block)
-                require_memory(2 * 2**26 * len(blocks), "Unpacking the file", _TOO_LARGE)
-    except (EOFError, OSError, zlib.error):
-        raise InputError("The gzip data is truncated or damaged. Copy the file again.") from None
-    return b"".join(blocks)
+class Text:
+    """A text file, of which only a `glimpse` is kept: the first block, one line of some later
+    blocks, and the last two lines. Most files are a single block."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        if _wide_encoding(source.start) or not self._survey():
+            self._source = Source(_decode(source.read()).encode() or b"\n")
+            self._survey()
+        if not self.glimpse.texts:
+            raise InputError("The file is empty. Check the step that wrote it.")
+
+    def blocks(self) -> Iterator[Lines]:
+        if self.size <= BLOCK_BYTES:
+            yield self.glimpse
+            return
+        for block, first in zip(self._byte_blocks(), self._first_lines, strict=False):
+            yield _split(block, first)
+
+    @cached_property
+    def lines(self) -> Lines:
+        self.require_room(self.size)
+        return joined(self.blocks())
+
+    def whole(self) -> str:
+        """With the blank lines."""
+        self.require_room(self.size)
+        return b"".join(self._byte_blocks()).decode("utf-8-sig")
+
+    def require_room(self, n_bytes: int) -> None:
+        """For this much of the text, as strings."""
+        require_memory(2 * n_bytes + 100 * self.n_lines, "Reading the lines", TOO_LARGE)
+
+    def _survey(self) -> bool:
+        """Count the lines and take the glimpse, unless this is not UTF-8."""
+        self.size, self.n_lines = 0, 0
+        self._first_lines: list[int] = []
+        seen: list[Lines] = []
+        ends: list[tuple[bytes, int]] = []
+        stride, every, block = 1, 0, b""
+        for count, block in enumerate(self._byte_blocks()):
+            if not _is_utf8(block):
+                return False
+            if b"\0" in block or (count == 0 and not _is_text(block[:4096].decode("latin-1"))):
+                raise InputError(_NOT_TEXT)
+            first = self.n_lines + 1
+            if every < 20:  # until titles and a header are behind us
+                seen.append(_split(block, first))
+                every += len(seen[-1].texts)
+            else:
+                ends = [*ends[-1:], (block, first)]
+                if count % stride == 0:
+                    seen.append(_split(block[: block.find(b"\n") + 1], first))
+                    stride = 1 + count // 10
+            self._first_lines.append(first)
+            self.size += len(block)
+            self.n_lines += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+            # No format shrinks its text more than this.
+            require_memory(self.size / 8, "Reading the file", TOO_LARGE)
+        self.terminated = block.rstrip(b" \t\x1a").endswith(b"\n")
+        self.n_lines += not self.terminated
+        tail = joined(_split(*end) for end in ends)
+        self.glimpse = joined(seen)
+        fresh = [p for p in range(len(tail.texts))[-2:] if tail.numbers[p] not in self.glimpse[1]]
+        self.glimpse = joined([self.glimpse, tail.select(fresh)])
+        return True
+
+    def _byte_blocks(self) -> Iterator[bytes]:
+        """Whole lines that end in a line feed. A block seldom ends inside quotes."""
+        with self._source.open() as file:
+            while block := file.read(BLOCK_BYTES):
+                parts, is_open = [block], b'"' in block and block.count(b'"') % 2 == 1
+                while parts[-1] and (
+                    not parts[-1].endswith(b"\n") or (is_open and len(parts) < 99)
+                ):
+                    parts.append(file.readline(16 * BLOCK_BYTES))
+                    is_open ^= b'"' in parts[-1] and parts[-1].count(b'"') % 2 == 1
+                    if b"\0" in parts[-1]:
+                        break
+                    require_memory(4 * sum(map(len, parts)), "Reading one line", TOO_LARGE)
+                block = b"".join(parts)
+                if b"\r" in block:
+                    block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n")
+                    block = block.replace(b"\r", b"\n")
+                yield block
 
 
-def split_lines(data: bytes, path: Path) -> Lines:
-    """A spreadsheet's rows become tab-separated lines."""
-    text = _sheet_as_text(data, path) if data.startswith(b"PK\x03\x04") else _decode(data, path)
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+def _split(block: bytes, first: int) -> Lines:
+    text = block.decode()
     if not text.isascii():  # labels that look the same must match
-        text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
-    require_memory(len(text) + 300 * text.count("\n"), "Reading the lines", _TOO_LARGE)
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ").lstrip("\ufeff")
     # Not splitlines, which also breaks at characters that a label may hold.
-    every = text.lstrip("\ufeff").rstrip("\x1a").split("\n")
-    numbers = [number for number, line in enumerate(every, 1) if line and not line.isspace()]
-    if not numbers:
-        raise InputError("The file is empty. Check the step that wrote it.")
-    return Lines([every[number - 1] for number in numbers], numbers, numbers[-1] < len(every))
+    texts = text.rstrip("\x1a").split("\n")
+    if not texts[-1]:
+        texts.pop()
+    lines = Lines(texts, range(first, first + len(texts)))
+    if all(texts) and not any(map(str.isspace, texts)):
+        return lines
+    return lines.select([place for place, line in enumerate(texts) if line.strip()])
 
 
-def _decode(data: bytes, path: Path) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
-    if encoding == "utf-8" and max(even, odd) > max(10 * min(even, odd), len(data[:4096]) // 8):
-        encoding = "utf-16-be" if even > odd else "utf-16-le"
+def _is_utf8(block: bytes) -> bool:
     try:
-        text = data.decode(encoding)
+        return block.isascii() or bool(block.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    even, odd = start[:4096:2].count(0), start[1:4096:2].count(0)
+    unmarked = max(even, odd) > max(10 * min(even, odd), len(start[:4096]) // 8)
+    guess = ("utf-16-be" if even > odd else "utf-16-le") if unmarked else None
+    return next((name for mark, name in _MARKS if start.startswith(mark)), guess)
+
+
+def _decode(data: bytes) -> str:
+    try:
+        return data.decode(_wide_encoding(data) or "utf-8")
     except UnicodeDecodeError as error:
-        text = data.decode("cp1252", errors="replace")
-        if _is_text(text):
-            line = data.count(b"\n", 0, error.start) + 1
-            if "\ufffd" in text or not data[: error.start].isascii():
-                raise InputError(
-                    f"Line {line} is not UTF-8, and the encoding cannot be told. Save it as UTF-8."
-                ) from None
-            warnings.warn(
-                f"{path}: Line {line} is not UTF-8, so the file was read as Windows-1252. "
-                f"If labels look wrong, save it as UTF-8.",
-                stacklevel=2,
-            )
-    if not _is_text(text):
-        raise InputError(
-            "This is not text, .npy or .xlsx, or it is damaged. Unpack it, or export it as CSV."
+        text, line = data.decode("cp1252", errors="replace"), data.count(b"\n", 0, error.start) + 1
+        if not _is_text(text):
+            raise InputError(_NOT_TEXT) from None
+        if "\ufffd" in text or not data[: error.start].isascii():
+            raise InputError(
+                f"Line {line} is not UTF-8, and the encoding cannot be told. Save it as UTF-8."
+            ) from None
+        warn(
+            f"Line {line} is not UTF-8, so the file was read as Windows-1252. "
+            f"If labels look wrong, save it as UTF-8."
         )
-    return text
+        return text
 
 
 def _is_text(text: str) -> bool:
     controls = sum(letter < " " and letter not in "\t\n\r\f\x1a" for letter in text[:4096])
     return "\0" not in text and controls <= len(text[:4096]) // 50
-
-
-def _sheet_as_text(data: bytes, path: Path) -> str:
-    from openpyxl import load_workbook
-
-    out = io.StringIO()
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        require_memory(2 * unpacked, "Reading the workbook", _TOO_LARGE)
-        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
-            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some writers state them wrongly
-            filled = [sheet for sheet in book.worksheets if any(map(_used, sheet.values))]
-            rows = [row[: _used(row)] for sheet in filled[:1] for row in sheet.values]
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, OSError, SyntaxError):
-        raise InputError(
-            "This zip file is not an .xlsx workbook, or it is truncated. "
-            "Unpack it, or export the matrix as CSV or .npy."
-        ) from None
-    if len(filled) > 1:
-        message = f"{path}: Only the first of {len(filled)} sheets, {filled[0].title!r}, was read."
-        warnings.warn(message, stacklevel=2)
-    width = max(map(len, rows), default=0)
-    writer = csv.writer(out, delimiter="\t", lineterminator="\n")
-    for row in rows:
-        cells = ["" if cell is None else str(cell).replace("\n", " ") for cell in row]
-        writer.writerow(cells and cells + [""] * (width - len(cells)))
-    return out.getvalue()
-
-
-def _used(row: tuple[object, ...]) -> int:
-    return next((end for end in range(len(row), 0, -1) if row[end - 1] is not None), 0)

@@ -10,6 +10,12 @@ from dsom._base.memory import require_memory
 from dsom._base.types import Floats
 from dsom._data.matrix import Matrix
 from dsom._reading.cells import SPACES, Dialect, is_comment, is_number, is_word, not_a_number
+from dsom._reading.contents import RawMatrix
+from dsom._reading.dialects import refuse_unclear_numbers
+from dsom._reading.document import Document
+from dsom._reading.formats import table
+from dsom._reading.formats.strings import is_one_column_of_numbers
+from dsom._reading.options import ReadingOptions
 from dsom._reading.text import Lines
 from dsom._reading.triangles import fill, row_lengths
 
@@ -21,7 +27,27 @@ class _MisfitError(Exception):
         self.progress, self.error = progress, error
 
 
-def find_count(lines: Lines) -> int | None:
+def recognise(document: Document, options: ReadingOptions) -> bool:
+    texts, top = document.text.glimpse.texts, _find_count(document.text.glimpse)
+    if top is None or top + 1 == len(texts) or document.dialect.delimiter not in (SPACES, "\t"):
+        return False
+    if is_one_column_of_numbers(document):
+        return False
+    tabular = table.recognise(document, options)
+    rows = [text[:200].split() for text in texts[top + 1 : top + 4]]
+    if is_word(rows[0][0]):
+        return any(is_number(cell) for row in rows for cell in row[1:]) and (tabular or top == 0)
+    # Without labels, a lower triangle also starts with a lone number, and goes on with two.
+    n_rows = len(document.text.lines.texts) - top - 1
+    return tabular and (len(rows[0]) != 2 or int(texts[top]) == n_rows)
+
+
+def parse(document: Document, options: ReadingOptions) -> RawMatrix:
+    refuse_unclear_numbers(document.text, document.dialect)
+    return RawMatrix(_matrix(document.text.lines, document.dialect.decimal_comma))
+
+
+def _find_count(lines: Lines) -> int | None:
     """The place of the line with the number of items, below any title."""
     for place, text in enumerate(lines.texts[:30]):
         if re.fullmatch(r"\s*[1-9]\d{0,8}\s*", text, re.ASCII):
@@ -31,9 +57,9 @@ def find_count(lines: Lines) -> int | None:
     return None
 
 
-def parse_phylip(lines: Lines, decimal_comma: bool) -> Matrix:
+def _matrix(lines: Lines, decimal_comma: bool) -> Matrix:
     """Tries each way to end a name with each shape: only the right one uses up every line."""
-    top = find_count(lines)
+    top = _find_count(lines)
     if top is None:
         raise InputError("PHYLIP starts with the number of items. Try without --format.")
     n_items = int(lines.texts[top])
@@ -46,7 +72,7 @@ def parse_phylip(lines: Lines, decimal_comma: bool) -> Matrix:
         )
     require_memory(16 * n_items**2, f"A matrix of {n_items:,} items", "Use fewer items.")
     dialect, misfits, doubtful = Dialect(SPACES, decimal_comma), [], []
-    for naming in (_up_to_a_gap, _ten_characters, _up_to_a_number):
+    for naming in (_up_to_a_gap, _up_to_a_tab, _ten_characters, _up_to_a_number):
         for shape, lengths in row_lengths(n_items).items():
             try:
                 labels, rows = _records(body, lengths, naming, dialect)
@@ -65,6 +91,11 @@ def parse_phylip(lines: Lines, decimal_comma: bool) -> Matrix:
 def _up_to_a_gap(text: str) -> tuple[str, str]:
     name, *rest = text.strip().split("\t" if "\t" in text.strip() else None, 1)
     return name, "".join(rest)
+
+
+def _up_to_a_tab(text: str) -> tuple[str, str]:
+    name, _, rest = text.strip().partition("\t")
+    return name, rest
 
 
 def _ten_characters(text: str) -> tuple[str, str]:
@@ -100,7 +131,8 @@ def _records(
         name, rest = naming(body.texts[place])
         cells, place, line = rest.split(), place + 1, body.numbers[place]
         while len(cells) < length and place < end and not is_word(body.texts[place].split()[0]):
-            cells, place = cells + body.texts[place].split(), place + 1
+            cells += body.texts[place].split()
+            place += 1
         if len(cells) != length:
             remedy = (
                 "The file looks truncated: copy it again." if place == end else "Mend that row."

@@ -1,22 +1,35 @@
 """The DISTANCES block of a NEXUS file (Maddison, Swofford and Maddison, 1997)."""
 
 import re
+from collections import deque
+from collections.abc import Iterator
+from itertools import groupby
 
 from dsom._base.errors import InputError
 from dsom._data.matrix import Matrix, numbered
 from dsom._reading.cells import SPACES, Dialect
-from dsom._reading.text import Lines
+from dsom._reading.contents import RawMatrix
+from dsom._reading.document import Document
+from dsom._reading.options import ReadingOptions
 from dsom._reading.triangles import fill, row_lengths
 
-_TOKEN = re.compile(r"'(?:[^']|'')*'|\[(?:[^\[\]]|\[[^\]]*\])*\]|[;=\n]|[^\s;=\[]+")
+_TOKEN = re.compile(r"'(?:[^']++|'')*+'|[;=\n\[]|[^\s;=\[]+")
+_BRACKET = re.compile(r"[\[\]]")
 
 
-def parse_nexus(lines: Lines) -> Matrix:
-    commands = _commands("\n".join(lines.texts))
+def recognise(document: Document, options: ReadingOptions) -> bool:
+    return re.match(r"(.*\n){0,4} *#NEXUS", document.top, re.IGNORECASE) is not None
+
+
+def parse(document: Document, options: ReadingOptions) -> RawMatrix:
+    return RawMatrix(_matrix(_commands("\n".join(document.text.lines.texts))))
+
+
+def _matrix(commands: dict[tuple[str, ...], list[str]]) -> Matrix:
     if ("distances", "matrix") not in commands:
         raise InputError(
             "This NEXUS file has no DISTANCES block with a MATRIX that ends in ';'. "
-            "If it is truncated, copy it again; export an alignment as FASTA."
+            "If it is truncated, copy it again; of a tree, save the distances between its tips."
         )
 
     def words(*command: str) -> list[str]:
@@ -33,11 +46,13 @@ def parse_nexus(lines: Lines) -> Matrix:
     triangle = match[1] if (match := re.search(r"triangle=(both|upper)", options)) else "lower"
     diagonal = "" if re.search(r"no ?diagonal|diagonal=no", options) else " with diagonal"
     shape = "square" if triangle == "both" else triangle + diagonal
-    gapped = triangle == "both" and not diagonal
-    lengths = [length - gapped for length in row_lengths(n_items)[shape]]
     labelled = not re.search(r"no ?labels|labels=no", options)
-    if labelled and re.search(r"(?<!no)interleave(?!=no)", options):
-        tokens = _gather_pages(commands["distances", "matrix"])
+    # Some programs write a square's diagonal although they declare that there is none.
+    gapped = shape == "square" and not diagonal and len(tokens) != n_items * (n_items + labelled)
+    lengths = [length - gapped for length in row_lengths(n_items)[shape]]
+    if re.search(r"(?<!no)interleave(?!=no)", options):
+        lines = _lines(commands["distances", "matrix"])
+        tokens = _join_by_label(lines) if labelled else _join_in_turn(lines, lengths, triangle)
     if len(tokens) != (expected := sum(lengths) + labelled * n_items):
         raise InputError(
             f"The MATRIX has {len(tokens)} entries, but {n_items} taxa as {shape} need "
@@ -64,30 +79,53 @@ def _commands(text: str) -> dict[tuple[str, ...], list[str]]:
     commands: dict[tuple[str, ...], list[str]] = {}
     block = ""
     tokens: list[str] = []
-    for token in _TOKEN.findall(text):
+    for token in _tokens(text):
         if token == ";" and tokens:
             name, *arguments = tokens
             if name.lower() == "begin":
                 block = "".join(arguments).strip().lower()
             elif (block, name.lower()) == ("distances", "matrix") and (block, "matrix") in commands:
                 raise InputError("There are several DISTANCES blocks. Keep one to a file.")
-            commands[block, name.lower()], tokens = arguments, []
-        elif token[0] != "[" and (tokens or token.lower() not in ("\n", ";", "#nexus")):
+            commands.setdefault((block, name.lower()), []).extend(arguments)
+            tokens = []
+        elif tokens or token.lower() not in ("\n", ";", "#nexus"):
             tokens.append(token)
     return commands
 
 
-def _gather_pages(tokens: list[str]) -> list[str]:
-    rows: dict[str, list[str]] = {}
-    row = None
-    for token in tokens:
-        if token == "\n":
-            row = None
-        elif row is None:
-            row = rows.setdefault(token, [token])
+def _tokens(text: str) -> Iterator[str]:
+    """Comments are in square brackets, and may hold comments."""
+    place = depth = 0
+    while match := (_BRACKET if depth else _TOKEN).search(text, place):
+        place = match.end()
+        if depth or match[0] == "[":
+            depth += 1 if match[0] == "[" else -1
         else:
-            row.append(token)
+            yield match[0]
+
+
+def _lines(tokens: list[str]) -> list[list[str]]:
+    return [list(line) for is_end, line in groupby(tokens, "\n".__eq__) if not is_end]
+
+
+def _join_by_label(lines: list[list[str]]) -> list[str]:
+    rows: dict[str, list[str]] = {}
+    for label, *values in lines:
+        rows.setdefault(label, [label]).extend(values)
     return [token for row in rows.values() for token in row]
+
+
+def _join_in_turn(lines: list[list[str]], lengths: list[int], triangle: str) -> list[str]:
+    """A page has a line for each row that has values in its columns."""
+    rows: list[list[str]] = [[] for _ in lengths]
+    waiting = deque(lines)
+    while waiting and any(len(row) < length for row, length in zip(rows, lengths, strict=True)):
+        # Each row of an upper triangle starts one column further to the right.
+        reach = len(rows[0]) + len(waiting[0]) if triangle == "upper" else len(rows)
+        for row, length in zip(rows[:reach], lengths, strict=False):
+            if waiting and len(row) < length:
+                row += waiting.popleft()
+    return [token for row in [*rows, *waiting] for token in row]
 
 
 def _unquote(token: str) -> str:

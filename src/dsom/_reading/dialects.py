@@ -1,0 +1,109 @@
+"""Find how a file parts its cells and writes its numbers."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from dsom._base.errors import InputError
+from dsom._reading.cells import SPACES, Dialect, is_number, is_word
+from dsom._reading.text import Lines, Text
+
+DELIMITERS = ("\t", ";", ",", "|")
+_MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_OPENS_A_QUOTE = re.compile(r'(?:^|[\t;,| ])"(?:[^"]++|"")*+$')
+
+
+def sniff(texts: list[str]) -> Dialect:
+    """For a matrix or pairs: the delimiter that yields the most numbers and the fewest other
+    things after the labels."""
+    if all(re.fullmatch(r"\S+ \S+ \t \S+", text) for text in texts):  # RAxML
+        return Dialect(SPACES)
+
+    def score(delimiter: str) -> tuple[float, bool, int]:
+        rows = list(map(Dialect(delimiter).cells, texts))
+        cells = [cell for row in rows for cell in row[1:]]
+        numbers = float(sum(map(is_number, cells)))
+        if delimiter == ",":  # cells torn apart at decimal commas
+            numbers -= 2 * sum(bool(re.match(r"\d+(;|\s+\d)", cell)) for cell in cells)
+            numbers -= sum(bool(re.search(r"[;\t|] *-?\d+$", row[0])) for row in rows if row[1:])
+        if delimiter == SPACES:  # labels such as "strain 12" look like more numbers than there are
+            return numbers / 4, False, 0
+        everywhere = 2 * sum(delimiter in text for text in texts) > len(texts)
+        return numbers, everywhere, -sum(map(is_word, cells))
+
+    return _with_decimal_mark(max((SPACES, *DELIMITERS), key=score), texts, 1)
+
+
+def sniff_columns(texts: list[str]) -> Dialect:
+    """For a table that may be all text: the delimiter that gives the most rows of one width."""
+
+    def even_rows(delimiter: str) -> int:
+        widths = Counter(len(Dialect(delimiter).split(text)) for text in texts)
+        return max((count for width, count in widths.items() if width > 1), default=0)
+
+    delimiter = max(DELIMITERS, key=even_rows)
+    if 2 * even_rows(delimiter) <= len(texts) or sniff(texts) == Dialect(SPACES, True):
+        # A line holds no line feed, so that makes it a single cell.
+        delimiter = SPACES if 4 * even_rows(SPACES) >= 3 * len(texts) else "\n"
+    elif delimiter == ",":  # without a header, decimal commas are as even as the true delimiter
+        found = sniff(texts)
+        delimiter = found.delimiter if found.decimal_comma else delimiter
+    return _with_decimal_mark(delimiter, texts, 0)
+
+
+def _with_decimal_mark(delimiter: str, texts: list[str], first: int) -> Dialect:
+    cells = (cell for text in texts for cell in Dialect(delimiter).split(text)[first:])
+    numbers = list(filter(is_number, cells))
+    return Dialect(delimiter, sum("," in n for n in numbers) > sum("." in n for n in numbers))
+
+
+def join_quoted(lines: Lines) -> Lines:
+    """Undo line breaks inside a quoted cell, which a spreadsheet's labels may have."""
+    if not any('"' in text and text.count('"') % 2 for text in lines.texts):
+        return lines
+    rows: list[list[str]] = []
+    numbers, is_open = [], False
+    for text, line in zip(lines.texts, lines.numbers, strict=True):
+        if is_open:
+            rows[-1].append(text)
+        else:
+            rows.append([text])
+            numbers.append(line)
+        if text.count('"') % 2:
+            is_open = not is_open and bool(_OPENS_A_QUOTE.search(text))
+    return lines if is_open else Lines(list(map(" ".join, rows)), numbers)
+
+
+def refuse_unclear_numbers(text: Text, dialect: Dialect) -> None:
+    """Stop at numbers that could be read in two ways, or that end in the middle."""
+    rows = (
+        (line, dialect.split(row)[1:])
+        for block in text.blocks()
+        for row, line in zip(block.texts, block.numbers, strict=True)
+    )
+    refuse_unclear_commas(((line, cell) for line, cells in rows for cell in cells), dialect)
+    if not text.terminated:
+        tail = [cell for row in text.glimpse.texts[-2:] for cell in dialect.split(row)[1:]]
+        *others, last = [re.fullmatch(r"\s*\d+[.,](\d*)", cell) for cell in tail] or [None]
+        decimals = {len(match[1]) if match else 0 for match in others}
+        if last and len(others) >= 4 and len(decimals) == 1 and len(last[1]) < min(decimals):
+            raise InputError(
+                f"Line {text.n_lines} ends in {last[0].strip()[:40]!r}, shorter than the other "
+                f"numbers, so the file looks truncated. If it is whole, add a line end."
+            )
+
+
+def refuse_unclear_commas(cells: Iterable[tuple[int, str]], dialect: Dialect) -> None:
+    if not dialect.decimal_comma or dialect.delimiter == ";":
+        return
+    first = None
+    for line, cell in cells:
+        if "," in cell and is_number(cell):
+            if not _MAYBE_THOUSANDS.fullmatch(cell.strip()):
+                return
+            first = first or f"Line {line}: the comma in {cell.strip()!r}"
+    if first:
+        raise InputError(
+            f"{first} could mark decimals or thousands. "
+            f"Save the numbers with a decimal point and no thousands separator."
+        )

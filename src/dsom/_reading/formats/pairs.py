@@ -1,0 +1,161 @@
+"""Lists of pairs: two labels and a value to a line, perhaps among other columns."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from dsom._base.errors import InputError
+from dsom._base.memory import require_memory
+from dsom._base.types import Floats, Indices
+from dsom._data.matrix import Matrix
+from dsom._reading.cells import is_number, is_word, not_a_number
+from dsom._reading.contents import RawMatrix, blank_matrix
+from dsom._reading.dialects import refuse_unclear_numbers
+from dsom._reading.document import Document
+from dsom._reading.formats import table as tables
+from dsom._reading.formats.pair_columns import (
+    Columns,
+    by_program,
+    choose_columns,
+    guess_columns,
+    mostly,
+    names_a_value,
+    typical_rows,
+)
+from dsom._reading.messages import Needs, warn
+from dsom._reading.options import ReadingOptions
+from dsom._reading.records import mentioned_names
+from dsom._reading.text_table import TextTable
+
+
+class Pairs(NamedTuple):
+    labels: list[str]  # in order of first appearance
+    ends: Indices  # (2, n) places in the labels
+    values: Floats
+    ranks: Floats  # of several values for a pair, the one that is highest here is kept
+    found: RawMatrix  # all but the matrix
+
+
+def recognise(document: Document, options: ReadingOptions) -> bool:
+    if options.metric is not None or not has_the_shape(document, options):
+        return False
+    guess, table = guess_columns(document), _table(document, options)
+    if guess is None or len(table.names) <= max(guess[:3]):
+        return False
+    if by_program(table) or len(table.sample[0]) < 3:
+        return True
+    # Two columns of labels name the same items; a name and a brand do not.
+    columns = choose_columns(table, guess, options, Needs())
+    first, second = table.sample[columns.first], table.sample[columns.second]
+    is_key = len(set(first)) == len(first)
+    if set(first).isdisjoint(second):
+        return options.missing is not None and not is_key
+    n_distinct = len(set(zip(first, second, strict=True)))
+    if 5 * n_distinct < len(first):  # two columns of categories, such as yes and no
+        return False
+    if options.missing is not None or names_a_value(table.names[columns.value]):
+        return True
+    sparse = 16 * document.text.n_lines < len({*first, *second}) ** 2
+    is_other = sparse or 3 * n_distinct < 2 * len(first) or len(table.names) > 5
+    measurements = table.numeric[columns.first] and is_other
+    return not measurements and not (is_key and len(first) > 5 and table.headed)
+
+
+def has_the_shape(document: Document, options: ReadingOptions) -> bool:
+    """Two labels and a number on most lines, and no sign of a matrix."""
+    rows, columns = typical_rows(document), guess_columns(document)
+    if columns is None or 2 * len(rows) < len(document.sample):
+        return False
+    width = len(rows[0])
+    ends_in_numbers = 2 * sum(any(map(is_number, row[2:])) for row in rows) > len(document.sample)
+    if not ends_in_numbers and not tables.recognise(document, options):
+        return False
+    if mostly(is_word, rows, columns.second):
+        # A square table with two columns of labels has zeros down its diagonal.
+        square = rows[-(width - 2) :] if 3 < width <= len(rows) + 2 else []
+        diagonal = [row[2 + item].strip("0.,") for item, row in enumerate(square)]
+        return mostly(bool, rows, columns.first) and not (len(square) > 2 and not any(diagonal))
+    # Numbered items repeat, and there are more lines than a table of this width would have.
+    data = [row for row in rows if is_number(row[columns.value])]
+    ends = [(row[columns.first], row[columns.second]) for row in data]
+    if not all(cell.isdecimal() for pair in ends for cell in pair):
+        return False
+    if len(ends) == width == 3:
+        return sorted(Counter(cell for pair in ends for cell in pair).values()) == [2, 2, 2] and (
+            rows[-3][0] != rows[-2][1] or rows[-2][1] != rows[-1][2]
+        )
+    repeated = any(len(set(side)) < len(ends) for side in zip(*ends, strict=True))
+    return repeated and len(ends) > width + 1
+
+
+def parse(document: Document, options: ReadingOptions) -> RawMatrix:
+    pairs = read_pairs(document, options)
+    values = blank_matrix(len(pairs.labels), len(pairs.labels))
+    enter(pairs, pairs.ends[0], pairs.ends[1], values)
+    return replace(pairs.found, matrix=Matrix(values, pairs.labels))
+
+
+def read_pairs(document: Document, options: ReadingOptions) -> Pairs:
+    refuse_unclear_numbers(document.text, document.dialect)
+    require_memory(60 * document.text.n_lines, "Reading the pairs", "Use fewer items.")
+    table, needs = _table(document, options), Needs()
+    columns = choose_columns(table, guess_columns(document), options, needs)
+    labels, ends, (values, *ranks) = _read_columns(table, columns)
+    if not len(values):
+        raise InputError("No pair was found. Check whether the file is truncated.")
+    first, second, value = (table.names[place] for place in columns[:3])
+    given = [table.reference(place) for place in columns[:3]] if options.pairs is not None else None
+    found = RawMatrix(
+        Matrix(np.empty((0, 0)), []),
+        f"labels from {first} and {second}; values from {value}",
+        needs,
+        columns.similar,
+        {"pairs": given} if given else {},
+    )
+    rising = columns.similar or options.similarity is not None
+    return Pairs(labels, ends, values, ranks[0] if ranks else values if rising else -values, found)
+
+
+def enter(pairs: Pairs, rows: Indices, columns: Indices, matrix: Floats) -> None:
+    """Write each value in its cell, unless that is at -1."""
+    wanted = (rows >= 0) & (columns >= 0) & ~np.isnan(pairs.values)
+    cells, values = (rows * matrix.shape[1] + columns)[wanted], pairs.values[wanted]
+    flat = matrix.reshape(-1)
+    flat[cells] = values
+    if np.array_equal(flat[cells], values):
+        return
+    n_repeated = len(np.unique(cells[flat[cells] != values]))
+    order = np.argsort(-pairs.ranks[wanted], kind="stable")
+    best = order[np.unique(cells[order], return_index=True)[1]]
+    flat[cells[best]] = values[best]
+    which = "bit score" if pairs.ranks is not pairs.values and pairs.found.similar else "value"
+    warn(f"Some pairs ({n_repeated:,}) have several lines. Of each, the best {which} was kept.")
+
+
+def _table(document: Document, options: ReadingOptions) -> TextTable:
+    return TextTable(document, mentioned_names(options), of_pairs=True)
+
+
+def _read_columns(table: TextTable, columns: Columns) -> tuple[list[str], Indices, list[Floats]]:
+    codes: dict[str, int] = defaultdict(count().__next__)
+    measured = [place for place in (columns.value, columns.rank) if place is not None]
+    ends, parts = [np.empty(0, np.int64)], [[np.empty(0)] for _ in measured]
+    for lines, (first, second, *others) in table.chunks([columns.first, columns.second, *measured]):
+        labels = first + second
+        labels[::2], labels[1::2] = first, second
+        ends.append(np.fromiter(map(codes.__getitem__, labels), np.int64, len(labels)))
+        for part, cells in zip(parts, others, strict=True):
+            values, odd = table.dialect.numbers(cells)
+            if odd is not None:
+                raise not_a_number(lines[odd], cells[odd])
+            part.append(values)
+    places: dict[str, int] = {}
+    same = np.array([places.setdefault(label.strip(), len(places)) for label in codes], np.int64)
+    return (
+        list(places),
+        same[np.concatenate(ends)].reshape(-1, 2).T,
+        list(map(np.concatenate, parts)),
+    )

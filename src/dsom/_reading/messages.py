@@ -1,0 +1,89 @@
+"""What the user is told: warnings, which wait until we have said how the file was read, and
+requests for options."""
+
+import shlex
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any
+
+from dsom._base.errors import InputError
+from dsom._base.options import flag
+
+_waiting: ContextVar[list[str]] = ContextVar("warnings")
+
+
+class OptionsNeededError(InputError):
+    """Each of the ``choices`` is a list of arguments that would complete the command."""
+
+    def __init__(self, message: str, choices: Iterable[list[str]] = ()) -> None:
+        super().__init__(message)
+        self.choices = list(choices)
+
+
+@dataclass
+class Needs:
+    """The options that a file turns out to need. Reading goes on as if each had been given, so
+    that one message can name them all."""
+
+    causes: list[str] = field(default_factory=list)
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def add(self, cause: str, **options: Any) -> None:
+        self.causes.append(cause)
+        self.options |= options
+
+    def refuse(self) -> None:
+        if self.causes:
+            words = arguments(self.options)
+            message = f"{' '.join(self.causes)} To read it that way, add: {shlex.join(words)}"
+            raise OptionsNeededError(message, [words])
+
+
+def arguments(options: dict[str, Any]) -> list[str]:
+    words = []
+    for name, value in options.items():
+        text = repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
+        words += [f"{flag(name)}={text}"] if text.startswith("-") else [flag(name), text]
+    return words
+
+
+def listing(names: list[str], most: int = 40) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(name[:40] for name in names[:most]) + more
+
+
+def warn(message: str) -> None:
+    _waiting.get().append(message)
+
+
+@contextmanager
+def reporting(path: object = None) -> Iterator[None]:
+    """Give the warnings at the end, and put the file's name before them and before any error."""
+    prefix, waiting = "" if path is None else f"{path}: ", list[str]()
+    token = _waiting.set(waiting)
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{prefix}{error}",)
+        raise
+    finally:
+        _waiting.reset(token)
+    for message in dict.fromkeys(waiting):
+        if _waiting.get(None) is None:
+            warnings.warn(prefix + message, stacklevel=3)
+        else:
+            warn(prefix + message)
+
+
+@contextmanager
+def blaming_the_file(message: str) -> Iterator[None]:
+    """Around another library's parser, which may raise anything at a damaged file."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(message) from error

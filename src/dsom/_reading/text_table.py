@@ -1,0 +1,210 @@
+"""A text file with a line for each item, or for each pair: its header, and its columns in bulk."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from dsom._base.errors import InputError
+from dsom._reading.cells import SPACES, Dialect, is_comment, is_missing, is_number, is_word, spread
+from dsom._reading.columns import Table, distinct_names
+from dsom._reading.dialects import refuse_unclear_commas, sniff_columns
+from dsom._reading.document import Document
+from dsom._reading.labels import counts_up
+from dsom._reading.text import Lines
+
+USUAL_HEADING = re.compile(
+    r"(.{0,30}[-_. ])?(id|name|label|class|category|type|group|sample|text|title|word|term|item|"
+    r"description|sequence|seq|smiles|species|brand|product|city|country|address|query|value)s?",
+    re.IGNORECASE,
+)
+
+
+class TextTable(Table):
+    """``mentioned`` are names that the header is expected to have."""
+
+    def __init__(
+        self, document: Document, mentioned: Collection[str] = (), of_pairs: bool = False
+    ) -> None:
+        self._document, self._of_pairs, lines = document, of_pairs, document.glimpse
+        single = lines.texts[0].strip(' "') in mentioned and not re.search("\t", lines.texts[0])
+        self.dialect = document.dialect if of_pairs else sniff_columns(document.sample)
+        self.dialect = Dialect("\n") if single else self.dialect
+        many = max(20, min(2000, 2**17 // (1 + lines.texts[-1].count(self.dialect.delimiter))))
+        places = spread(len(lines.texts), many, many // 10)
+        rows = {p: self.dialect.cells(lines.texts[p]) for p in places}
+        rows = {place: row for place, row in rows.items() if any(row)}
+        plain = [row for p, row in rows.items() if not is_comment(lines.texts[p])]
+        widths = Counter(map(len, reversed(plain or list(rows.values()) or [[""]])))
+        self.width = widths.most_common(1)[0][0]
+        self._set_sample([row for row in plain if len(row) == self.width][len(plain) > 1 :])
+        header, start = self._find_header(rows, lines, {name.lower() for name in mentioned})
+        self.headed, self._first_line = bool(header), [*lines.numbers, np.inf][start]
+        self.names = distinct_names(([""] * self.width + header)[-self.width :])
+        self._set_sample([row for p, row in rows.items() if p >= start and self._is_data(row)])
+
+    def _set_sample(self, rows: list[list[str]]) -> None:
+        self.sample = [list(cells) for cells in zip(*rows, strict=True)] or [[]] * self.width
+        self.numeric = list(map(_is_numeric, self.sample))
+
+    def _is_data(self, row: list[str]) -> bool:
+        comment = re.match(r"(#|//|%)(\s|$)", row[0])
+        return len(row) == self.width and any(row) and not comment
+
+    def _find_header(
+        self, rows: dict[int, list[str]], lines: Lines, mentioned: set[str]
+    ) -> tuple[list[str], int]:
+        """The header, if any, and the place in the glimpse of the line after it."""
+        header: list[str] = []
+        for place, row in rows.items():
+            marked = is_comment(lines.texts[place])
+            names = self.dialect.cells(lines.texts[place].lstrip("# ")) if marked else row
+            fits = len(names) == self.width or 0 < len(names) == self.width - 1
+            lower = {name.lower() for name in names + row}
+            if fits and (mentioned & lower or self._document.has_header):
+                return names if mentioned.isdisjoint([row[0].lower()]) else row, place + 1
+            if self.width > 1 and not any(row[1:]) and not self._is_lone_value(row):
+                continue  # a title
+            if self._is_data(row) and not self._heads_numbers(row):
+                is_header = not (header and any(self.numeric)) and self._heads_text(row)
+                return (row, place + 1) if is_header else (header, place)
+            if fits and (self._heads_numbers(names) or len(names) < self.width or marked):
+                header = names if not header or not marked else header
+        return header, len(lines.texts)
+
+    def _is_lone_value(self, row: list[str]) -> bool:
+        """Whether other rows too are empty after the first cell."""
+        return len(row) == self.width and (is_number(row[0]) or self._n_lone_values > 1)
+
+    @cached_property
+    def _n_lone_values(self) -> int:
+        return sum(not any(row) for row in zip(*self.sample[1:], strict=True))
+
+    def _heads_numbers(self, row: list[str]) -> bool:
+        """Words above the columns of numbers. A number with a slip in it is no heading."""
+        cells = [c for c, numeric in zip(row[::-1], self.numeric[::-1], strict=False) if numeric]
+        words = sum(is_word(cell) and not re.match(r"[-+.]?\d", cell) for cell in cells)
+        return words > 0 and (2 * words > len(cells) - cells.count("") or is_word(cells[-1]))
+
+    def _heads_text(self, row: list[str]) -> bool:
+        """Whether a first row stands out from the others, though it has no word above numbers."""
+        if len(set(row)) < len(row) or not self.sample[0]:
+            return False
+        if (not row[0] and all(self.sample[0])) or (len(row) > 1 and counts_up(row, (0,))):
+            return all(row[1:]) and row[1:] != [cells[0] for cells in self.sample[1:]]
+        if self._of_pairs:  # whose labels may be any words
+            return False
+        columns = [(name, Counter(cells)) for name, cells in zip(row, self.sample, strict=True)]
+        columns = [(name, cells) for name, cells in columns if is_word(name)]
+        if any(cells[name] > 1 for name, cells in columns):
+            return False
+        below = [(name, cells - Counter([name])) for name, cells in columns]
+        return any(_stands_out(name, cells, any(self.numeric)) for name, cells in below)
+
+    def chunks(self, wanted: Sequence[int]) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
+        """For each block of the file, its line numbers and the cells of the wanted columns."""
+        for block in self._document.blocks():
+            if block.texts and block.numbers[0] < self._first_line:
+                skipped = sum(number < self._first_line for number in block.numbers[:5000])
+                block = Lines(block.texts[skipped:], block.numbers[skipped:])
+            numbers, cells = block.numbers, self._split_at_once(block.texts)
+            if cells is None:
+                numbers, cells = self._split_each(block)
+            if numbers:
+                step = len(cells) // len(numbers)
+                yield numbers, [cells[column::step] for column in wanted]
+
+    def _split_at_once(self, texts: list[str]) -> list[str] | None:
+        """The cells of all lines, unless some line may be a comment, blank or uneven."""
+        mark = self.dialect.delimiter
+        text = f"{mark}\0{mark}".join(texts) + f"{mark}\0"
+        if '"' not in text:
+            cells = text.split(None if mark == SPACES else mark)
+        elif mark in (SPACES, "\n"):
+            return None
+        else:
+            try:
+                cells = next(csv.reader([text], delimiter=mark, skipinitialspace=True))
+            except csv.Error:
+                return None
+        step = self.width + 1
+        if len(cells) != step * len(texts) or cells[self.width :: step].count("\0") != len(texts):
+            return None
+        firsts = set(cells[::step])
+        return cells if all(first.strip()[:1] not in "#/%" for first in firsts) else None
+
+    def _split_each(self, block: Lines) -> tuple[list[int], list[str]]:
+        rows = {}
+        for text, line in zip(block.texts, block.numbers, strict=True):
+            row = self.dialect.cells(text)
+            if self._is_data(row) and not (is_comment(text) and self._heads_numbers(row)):
+                rows[line] = row
+            elif any(row) and not is_comment(text):
+                raise InputError(
+                    f"Line {line} has {len(row)} columns where the others have {self.width}. "
+                    f"Mend it, or copy the file again if it is truncated."
+                )
+        return list(rows), list(chain.from_iterable(rows.values()))
+
+    def take(self, texts: list[int], features: list[int]) -> tuple[dict[int, list[str]], Any]:
+        import pandas as pd
+
+        counted = [place for place in features if self.numeric[place]]
+        words: dict[int, list[str]] = {p: [] for p in {*texts, *features}.difference(counted)}
+        words |= {place: [] for place in texts}
+        text = self._document.text
+        text.require_room(text.size * (len(words) + len(counted) // 4) // self.width)
+        numbers: dict[int, list[Any]] = {place: [np.empty(0)] for place in counted}
+        for place in counted:
+            cells = (
+                (n, c) for ns, [cs] in self.chunks([place]) for n, c in zip(ns, cs, strict=True)
+            )
+            if any("," in cell for cell in self.sample[place]):
+                refuse_unclear_commas(cells, self.dialect)
+        for lines, columns in self.chunks([*words, *counted]):
+            for kept, column in zip(words.values(), columns, strict=False):
+                once = {cell: cell.strip() for cell in set(column)}  # equal cells share a string
+                kept += map(once.__getitem__, column)
+            for place, column in zip(counted, columns[len(words) :], strict=True):
+                values, odd = self.dialect.numbers(column)
+                if odd is not None:
+                    raise InputError(
+                        f"Line {lines[odd]}: {column[odd].strip()[:40]!r} is not a number, unlike "
+                        f"the rest of {self.names[place]!r}. Mend it, or --ignore that column."
+                    )
+                numbers[place].append(values)
+
+        def typed(place: int) -> Any:
+            if place in numbers:
+                return np.concatenate(numbers.pop(place))
+            gaps = {
+                cell for cell in set(words[place]) if is_missing(cell) and cell.lower() != "none"
+            }
+            return pd.Series(
+                [None if cell in gaps else cell for cell in words[place]], dtype=object
+            )
+
+        return words, pd.DataFrame({self.names[p]: typed(p) for p in features}, copy=False)
+
+
+def _is_numeric(cells: list[str]) -> bool:
+    """A few words among many numbers are slips, or a header."""
+    counts = Counter(cells)
+    numbers = sum(count for cell, count in counts.items() if is_number(cell))
+    words = sum(count for cell, count in counts.items() if is_word(cell))
+    return numbers > 0 and 10 * words <= numbers
+
+
+def _stands_out(name: str, cells: Counter[str], only_by_name: bool) -> bool:
+    if USUAL_HEADING.fullmatch(name):
+        return not any(map(USUAL_HEADING.fullmatch, cells)) or name.isalpha()
+    if only_by_name or cells.total() < 3 or not re.fullmatch(r"[^\W\d][\w .-]{0,30}", name):
+        return False
+    all_have_digits = all(re.search(r"\d", cell) for cell in cells) and not re.search(r"\d", name)
+    all_capitals = all(map(str.isupper, cells)) and not name.isupper()
+    return min(cells.values()) > 2 or (cells.total() > 9 and all_have_digits) or all_capitals
