@@ -15,8 +15,8 @@ from dsom._data.frames import labelled_square
 from dsom._data.validation import as_square, check_entries
 from dsom._estimator import SOM, fitted_map
 from dsom._measures import clusters, errors, order
-from dsom._measures import layout as pairs
 from dsom._model.fitted import FittedMap
+from dsom._training import ranks
 
 __all__ = [
     "layout",
@@ -64,7 +64,7 @@ def layout(som: SOM, d: ArrayLike) -> float:
     """The rank correlation between the dissimilarity of two items and the distance between their
     units, over up to 200,000 pairs. Higher is better: near 0, far on the map means nothing."""
     fitted, matrix = _with_matrix(som, d)
-    return pairs.layout(pairs.rank_pairs(matrix, fitted.weights), fitted.labels, fitted.topology)
+    return ranks.layout(ranks.rank_pairs(matrix, fitted.weights), fitted.labels, fitted.topology)
 
 
 def u_matrix(som: SOM) -> Floats:

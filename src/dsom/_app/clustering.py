@@ -8,9 +8,10 @@ import pandas as pd
 from dsom._app.options import Options
 from dsom._app.training import TrainingSet
 from dsom._base.types import Indices
-from dsom._measures.clusters import build_tree, choose_count, cut
+from dsom._measures.clusters import choose_count
 from dsom._measures.profiles import profile_clusters
 from dsom._measures.traits import standing_out
+from dsom._measures.tree import build_tree, cut
 from dsom._model.fitted import FittedMap
 from dsom._reading.metadata import typed
 

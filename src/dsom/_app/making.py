@@ -19,6 +19,7 @@ from dsom._app.training import TrainingSet, train, training_set
 from dsom._base.version import __version__
 from dsom._measures import order
 from dsom._model.fitted import FittedMap
+from dsom._model.placing import Placement
 
 
 def make_map(data: Any, **options: Any) -> MapResult:
@@ -42,11 +43,16 @@ def make_map(data: Any, **options: Any) -> MapResult:
 
 
 def finish(
-    data: Any, part: TrainingSet, fitted: FittedMap, metadata: pd.DataFrame, options: Options
+    data: Any,
+    part: TrainingSet,
+    fitted: FittedMap,
+    metadata: pd.DataFrame,
+    options: Options,
+    placed: Placement | None = None,
 ) -> MapResult:
-    """Place every item on a fitted map, and measure it."""
+    """Place every item on a fitted map, unless that is done, and measure it."""
     dataset, metadata = part.dataset, apart_from_ours(metadata, part.dataset.weights is not None)
-    placed = place(fitted, dataset.content, fitted.references, options.jobs)
+    placed = placed or place(fitted, dataset.content, fitted.references, options.jobs)
     items = item_table(fitted, dataset.labels, placed)
     counts = np.bincount(placed.units, minlength=fitted.grid.n_units)
     units = unit_table(fitted).assign(count=counts, u_matrix=order.u_matrix(fitted))

@@ -7,77 +7,133 @@ import numpy as np
 from dsom._base.types import Floats, Indices, Reals
 from dsom._kernels.assignment import Rings
 from dsom._kernels.jit import kernel, step, unsigned
+from dsom._kernels.lanes import add, load, multiply, spread, subtract, sum_lanes
 from dsom._kernels.swaps import Links
 
+LANES = 16
+PARTNERS = 8
+N_DRAWS = 1024
 
-class Arrangement(NamedTuple):
-    classes: Indices  # [p]: the class that sits on unit p
+
+class Near(NamedTuple):
+    """The small scale: classes with links between them want adjacent units."""
+
     bonds: Reals  # [a, b]: the weight of the links between two different classes
-    pull: Reals  # [p, a]: Σ over the other units q of (1 − strain[p, q]) bonds[classes[q], a]
+    partners: Indices  # [a]: the classes most strongly bound to a
+    pull: Reals  # [p, a]: Σ over the other units q of (1 − strain[p, q]) bonds[class on q, a]
     strain: Reals
     rings: Rings
     reach: int  # hops beyond which the strain is 1
 
 
+class Far(NamedTuple):
+    """The large scale: dissimilar classes want distant units. A class feels the others by region,
+    which makes an exchange cost O(M) and not O(M²)."""
+
+    repulsion: Reals  # [a, b]: the gain for each unit of δ between two different classes
+    regions: Indices  # [p]: the region of unit p
+    to_regions: Reals  # [p, r]: the mean δ, padded with zeros to whole lanes
+    field: Reals  # [a, r]: the sum of the repulsion between a and the classes in region r
+
+
 @kernel
 def count_bonds(labels: Indices, links: Links, bonds: Reals) -> float:
-    """Add the links between classes to ``bonds``. Returns the disorder."""
+    """Add the links between classes to ``bonds``, unless that is empty. Returns the disorder."""
     disorder = 0.0
     for item in range(len(labels)):
         unit = labels[item]
         for link in range(links.starts[item], links.starts[item + 1]):
             other = labels[links.items[link]]
-            if other != unit:
+            if other != unit and len(bonds):
                 bonds[unit, other] += links.weights[link]
-                disorder += links.weights[link] * links.strain[unit, other]
+            disorder += links.weights[link] * links.strain[unit, other]
     return disorder / 2
 
 
 @step
-def _radiate(state: Arrangement, unit: int, sign: float, bonds: Reals) -> None:
-    for other in state.rings.order[unit, 1 : state.rings.sizes[unit, state.reach]]:
-        pull, closeness = state.pull[other], np.float32(sign * (1 - state.strain[unit, other]))
+def _radiate(near: Near, unit: int, sign: float, bonds: Reals) -> None:
+    for other in near.rings.order[unit, 1 : near.rings.sizes[unit, near.reach]]:
+        pull, closeness = near.pull[other], np.float32(sign * (1 - near.strain[unit, other]))
         for k in range(len(pull)):
             pull[k] += closeness * bonds[k]
 
 
+@step
+def _far_gain(far: Far, p: int, q: int, a: int, b: int) -> float:
+    """Of moving class a from unit p to q, and class b back."""
+    width, total = unsigned(far.field.shape[1]), spread(np.float32(0))
+    for first in range(0, far.field.shape[1], LANES):
+        r = unsigned(first)
+        moved = subtract(load(far.to_regions, q * width + r), load(far.to_regions, p * width + r))
+        felt = subtract(load(far.field, a * width + r), load(far.field, b * width + r))
+        total = add(total, multiply(moved, felt))
+    # The two classes stay as far from each other as they were.
+    to, here, there = far.to_regions, unsigned(far.regions[p]), unsigned(far.regions[q])
+    mutual = (to[p, there] - to[q, there]) + (to[q, here] - to[p, here])
+    return sum_lanes(total) + far.repulsion[a, b] * mutual
+
+
+@step
+def _exchange(near: Near, far: Far, p: int, q: int, a: int, b: int, scratch: Reals) -> None:
+    for k in range(len(scratch)):
+        scratch[k] = near.bonds[b, k] - near.bonds[a, k]
+    _radiate(near, p, 1.0, scratch)
+    _radiate(near, q, -1.0, scratch)
+    here, there = unsigned(far.regions[p]), unsigned(far.regions[q])
+    if here != there:
+        for k in range(len(scratch)):
+            change = far.repulsion[b, k] - far.repulsion[a, k]
+            far.field[k, here] += change
+            far.field[k, there] -= change
+
+
 @kernel
 def anneal(
-    start: int, stop: int, state: Arrangement, temperatures: Floats, noise: Reals, shifts: Indices
+    start: int,
+    stop: int,
+    classes: Indices,
+    near: Near,
+    far: Far,
+    temperatures: Floats,
+    emphases: Floats,
+    noise: Reals,
+    seeds: np.ndarray,
+    n_offers: int,
 ) -> None:
-    """One sweep for each temperature, in which every unit is offered ``len(noise) // 8`` partners
-    and takes at most one: an exchange costs a thousand offers.
+    """One sweep for each temperature, on ``classes``, which has the class on each unit. A class is
+    offered units near itself and near its partners, and takes at most one.
 
-    ``noise`` is exponential, so that exchanges are accepted as in Metropolis' rule.
-    Not for several threads.
+    ``noise`` is exponential, so that exchanges are accepted as in Metropolis' rule. The large
+    scale counts ``emphases[sweep]`` times. Not for several threads.
     """
-    classes, bonds, pull, strain = state.classes, state.bonds, state.pull, state.strain
-    n_units, n_offers = len(classes), len(noise) // 8
-    difference, held = np.empty(n_units, np.float32), np.empty(n_units, np.float32)
-    if start == 0:
-        for unit in range(n_units):
-            _radiate(state, unit, 1.0, bonds[classes[unit]])
+    n_units, pull = len(classes), near.pull
+    scratch, places = np.empty(n_units, np.float32), np.empty(n_units, np.int64)
     for unit in range(n_units):
-        held[unit] = pull[unit, classes[unit]]
+        places[classes[unit]] = unit
+        if start == 0:
+            _radiate(near, unit, 1.0, near.bonds[classes[unit]])
+            for k in range(n_units):
+                far.field[k, far.regions[unit]] += far.repulsion[classes[unit], k]
     for sweep in range(start, stop):
-        heat = np.float32(temperatures[sweep])
-        for p in range(n_units):
-            draws = noise[(shifts[sweep] + 7919 * p) % (len(noise) - n_offers) :]
-            q = (shifts[sweep] + 31 * p) % n_units
+        heat, state = np.float32(temperatures[sweep]), seeds[sweep]
+        emphasis = np.float32(emphases[sweep])
+        for unit in range(n_units):
+            p = unsigned(unit)
             a = unsigned(classes[p])
             for offer in range(n_offers):
-                q = q + 1 if q + 1 < n_units else 0
-                place = unsigned(q)
-                b = unsigned(classes[place])
-                gain = (pull[place, a] - held[place]) + (pull[p, b] - held[p])
-                gain += np.float32(2) * bonds[a, b] * (np.float32(1) - strain[p, place])
-                if gain > -heat * draws[offer] and gain != 0 and a != b:
-                    for k in range(n_units):
-                        difference[k] = bonds[b, k] - bonds[a, k]
-                    classes[p], classes[place] = b, a
-                    for unit, sign in ((p, 1.0), (q, -1.0)):
-                        _radiate(state, unit, sign, difference)
-                        for near in state.rings.order[unit, : state.rings.sizes[unit, state.reach]]:
-                            held[near] = pull[near, classes[near]]
-                    held[p], held[place] = pull[p, b], pull[place, a]
+                state = state * unsigned(6364136223846793005) + unsigned(1442695040888963407)
+                anchor, choices = p, unsigned(min(n_units, 37 if offer & 3 else n_units))
+                if offer & 1:
+                    partner = near.partners[a, (state >> unsigned(30)) % unsigned(PARTNERS)]
+                    anchor, choices = unsigned(places[unsigned(partner)]), unsigned(min(n_units, 7))
+                draw = (state >> unsigned(44)) * choices >> unsigned(20)
+                q = unsigned(near.rings.order[anchor, draw])
+                b = unsigned(classes[q])
+                gain = (pull[q, a] - pull[q, b]) + (pull[p, b] - pull[p, a])
+                gain += np.float32(2) * near.bonds[a, b] * (np.float32(1) - near.strain[p, q])
+                gain += emphasis * _far_gain(far, p, q, a, b)
+                least = -heat * noise[(state >> unsigned(34)) % unsigned(N_DRAWS)]
+                if gain > least and gain != 0 and p != q:
+                    _exchange(near, far, p, q, a, b, scratch)
+                    classes[p], classes[q], places[a], places[b] = b, a, q, p
                     break

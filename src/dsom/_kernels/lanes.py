@@ -153,6 +153,20 @@ def lowest_lane(_: Any, lanes: Any) -> Any:
 
 
 @intrinsic
+def sum_lanes(_: Any, lanes: Any) -> Any:
+    """By halves, so that every processor adds in the same order."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        total, index = args[0], ir.IntType(32)
+        while (half := total.type.count // 2) >= 1:
+            masks = (ir.VectorType(index, half)([*range(n, n + half)]) for n in (0, half))
+            total = builder.fadd(*(builder.shuffle_vector(total, total, mask) for mask in masks))
+        return builder.extract_element(total, index(0))
+
+    return lanes.dtype(lanes), build
+
+
+@intrinsic
 def prefetch(_: Any, array: Any, offset: Any) -> Any:
     """Ask for a line that will be read soon. Any offset is safe."""
 

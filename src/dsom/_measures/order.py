@@ -45,6 +45,13 @@ def shuffled_hits(neighbours: Indices, labels: Indices, hops: np.ndarray) -> Flo
     return together + (1 - together) * (hops == 1).sum() / max(1, hops.size - len(hops))
 
 
+def hits_of_strangers(neighbours: Indices, labels: Indices, hops: np.ndarray) -> Floats:
+    """The expected `hits` if each item had another's neighbours. It is high where a few central
+    items are near everything, as in noise of many dimensions."""
+    sought = np.bincount(labels[neighbours].ravel(), minlength=len(hops)) / neighbours.size
+    return np.broadcast_to(sought, hops.shape).sum(axis=1, where=hops <= 1)[labels]
+
+
 def u_matrix(fitted: FittedMap) -> Floats:
     adjacent = fitted.grid.hops == 1
     return fitted.between_units.sum(axis=1, where=adjacent) / np.maximum(1, adjacent.sum(axis=1))

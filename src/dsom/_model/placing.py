@@ -51,7 +51,8 @@ def place_items(
 
 def runs_of_rows(rows: Reals, needed: Indices) -> Iterator[tuple[slice, Reals]]:
     for chunk in row_chunks(*rows.shape):
-        yield chunk, read_only(rows[chunk].T[needed])
+        # Rounding may leave tiny negatives, which the kernels cannot take.
+        yield chunk, read_only(np.maximum(rows[chunk].T[needed], 0))
 
 
 def to_units(fitted: FittedMap, columns: Reals) -> Floats:

@@ -1,0 +1,121 @@
+"""Give each class a unit, so that linked classes are adjacent and dissimilar ones far apart."""
+
+import numpy as np
+
+from dsom._base.team import Team
+from dsom._base.types import Floats, Indices, Reals
+from dsom._grid import Grid
+from dsom._kernels.arrangement import LANES, N_DRAWS, PARTNERS, Far, Near, anneal
+from dsom._training.topology import Topology
+
+# By hops between a link's ends. Neighbours cannot all share a unit, so one hop is free.
+STRAIN = np.array([0, 0, 0.75, 1], np.float32)
+# The disorder that a whole unit of layout is worth, once the large scale has frozen.
+_LAYOUT_WEIGHT = 0.27
+# In units of a class's strongest bond, which makes them suit any data.
+_TEMPERATURES = np.r_[np.geomspace(2, 0.35, 100), np.geomspace(0.35, 0.04, 300), np.zeros(5)]
+# At first the layout counts for much more. It has few optima, so most seeds end in the same one,
+# and it is frozen by the time that the heat lets the bonds form.
+_EMPHASES = np.r_[np.geomspace(100, 10, 100), np.geomspace(10, 1, 150), np.ones(155)]
+_OFFERS = 32
+_REGIONS = 32
+_LANDMARKS = 200
+_TURNS = 12
+
+
+class Arranger:
+    """Arrangements of one set of classes, each as the class on each unit.
+
+    ``contrasts[a, b]`` is the standardised rank of two classes' dissimilarity, and ``shares`` has
+    the part of the items in each.
+    """
+
+    def __init__(
+        self, topology: Topology, strain: Reals, bonds: Reals, contrasts: Reals, shares: Floats
+    ) -> None:
+        grid, n_units = topology.grid, topology.n_units
+        self._grid, self._points = grid, _principal_axes(contrasts, shares)
+        count = min(PARTNERS, n_units)
+        partners = np.argsort(-bonds, axis=1, kind="stable")[:, :count]
+        partners = np.where(np.take_along_axis(bonds, partners, 1) > 0, partners, partners[:, :1])
+        partners = np.ascontiguousarray(partners[:, np.arange(PARTNERS) % count])
+        reach = min(len(STRAIN) - 2, topology.rings.sizes.shape[1] - 1)
+        self._near = Near(bonds, partners, bonds, strain, topology.rings, reach)
+        scale = 2 * _LAYOUT_WEIGHT / grid.distances.std()
+        repulsion = contrasts * np.outer(*[(scale**0.5 * shares).astype(np.float32)] * 2)
+        np.fill_diagonal(repulsion, 0)
+        regions, to_regions = _regions(grid)
+        self._far = Far(repulsion, regions, to_regions, to_regions)
+
+    def projected(self, attempt: int) -> Indices:
+        """The classes as classical scaling lays them out, turned to suit the grid's outline.
+        Attempt 0 is the turn that suits it best, 1 the next, and so on."""
+        positions = self._grid.positions - self._grid.positions.mean(axis=0)
+        ranked = []
+        for turn in range(_TURNS):
+            cos, sin = np.cos(np.pi * turn / _TURNS), np.sin(np.pi * turn / _TURNS)
+            x, y = self._points
+            points = np.column_stack([cos * x + sin * y, cos * y - sin * x])
+            classes = _match(points, positions)
+            ranked.append((-(points[classes] * positions).sum(), turn, classes))
+        return sorted(ranked)[attempt % _TURNS][2]
+
+    def annealed(self, start: Indices, rng: np.random.Generator) -> Indices:
+        near = self._near._replace(pull=np.zeros_like(self._near.bonds))
+        far = self._far._replace(field=np.zeros_like(self._far.to_regions))
+        temperatures = _TEMPERATURES * near.bonds.max(axis=1).mean(dtype=np.float64)
+        noise = rng.exponential(size=N_DRAWS).astype(np.float32)
+        seeds = rng.integers(2**63, size=len(temperatures), dtype=np.uint64)
+        classes = start.copy()
+        schedule = temperatures, _EMPHASES, noise, seeds, _OFFERS
+        Team(1).run(anneal, len(seeds), 20 * len(start) ** 2, classes, near, far, *schedule)
+        return classes
+
+
+def _principal_axes(contrasts: Reals, shares: Floats) -> Floats:
+    """Classical scaling to the plane, shape (2, M), by iteration on some of the classes.
+
+    No BLAS is used: its threads would fight ours, and its rounding may depend on their number.
+    """
+    landmarks = np.sort(np.argsort(-shares, kind="stable")[:_LANDMARKS])
+    weights = shares[landmarks] / shares[landmarks].sum()
+    rows = contrasts[landmarks].astype(np.float64)
+    rows -= np.einsum("l,lm->m", weights, rows)
+    rows -= np.einsum("l,kl->k", weights, rows[:, landmarks])[:, None]
+    roots = np.sqrt(weights)
+    gram = -rows[:, landmarks] * np.outer(roots, roots)
+    # Shifted, so that a large negative eigenvalue cannot win.
+    gram += np.sqrt(np.square(gram).sum()) / 4 * np.eye(len(gram))
+    axes = np.random.default_rng(0).normal(size=(2, len(gram)))
+    for _ in range(60):
+        axes = np.einsum("kl,lm->km", axes, gram)
+        axes[0] /= np.sqrt(np.square(axes[0]).sum()) or 1.0
+        axes[1] -= (axes[0] * axes[1]).sum() * axes[0]
+        axes[1] /= np.sqrt(np.square(axes[1]).sum()) or 1.0
+    points = -np.einsum("kl,lm->km", axes * roots, rows)
+    return points / np.sqrt(np.maximum(points.std(axis=1, keepdims=True), 1e-30))
+
+
+def _match(points: Floats, positions: Floats) -> Indices:
+    """The point for each position: both are cut into strips by y, and ordered in each by x."""
+    heights = len(np.unique(positions[:, 1]))
+    n_strips = heights if len(points) % heights == 0 and heights < len(points) else 0
+    strips = np.arange(len(points)) * (n_strips or round(len(points) ** 0.5)) // len(points)
+    orders = []
+    for x, y in (points.T, positions.T):
+        by_height = np.argsort(y, kind="stable")
+        orders.append(by_height[np.lexsort((x[by_height], strips))])
+    return orders[0][np.argsort(orders[1])]
+
+
+def _regions(grid: Grid) -> tuple[Indices, Reals]:
+    """Each unit's region, around centres as far apart as can be; and its mean δ to each."""
+    centres, gaps = [0], grid.distances[0]
+    while len(centres) < min(_REGIONS, grid.n_units):
+        centres.append(int(gaps.argmax()))
+        gaps = np.minimum(gaps, grid.distances[centres[-1]])
+    regions = grid.distances[centres].argmin(axis=0)
+    to_regions = np.zeros((grid.n_units, -(-len(centres) // LANES) * LANES), np.float32)
+    for region in range(len(centres)):
+        to_regions[:, region] = grid.distances[regions == region].mean(axis=0)
+    return regions, to_regions
