@@ -1,9 +1,24 @@
 """Pictures of a fitted map.
 
 Each function draws on the ``ax`` it is given, or on a new figure of a fitting size, and returns it.
+A unit shows a dot for each of its items, or where those would be too small a pie of that area.
+
+Parameters that several share:
+
+palette
+    A matplotlib colour map or its name, a list of colours, or a dict from category to colour.
+title : str
+    Written as it is, with no mathematics.
+clusters : int or "auto"
+    Outline and name that many super-clusters.
+ridges : bool
+    Draw a wall between neighbours that differ more than most, thicker the more they do.
+linkage : "ward" or "average"
+    As in :func:`dsom.quality.super_clusters`.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,86 +28,168 @@ from matplotlib.axes import Axes
 from dsom import quality
 from dsom._base.errors import InputError
 from dsom._estimator import SOM, fitted_map
-from dsom._views.drawing import draw_units, figure_size, new_axes
-from dsom._views.layers import Layer, cluster_layer, count_layer, metadata_layer, u_matrix_layer
+from dsom._measures.clusters import build_tree, choose_count, scores
+from dsom._views import charts, layers
+from dsom._views.captions import amount, captions
+from dsom._views.cells import cells_of, ridge_strengths
+from dsom._views.crown import crown_of
+from dsom._views.drawing import entitle
+from dsom._views.figures import chart_axes, show_map
+from dsom._views.grouping import Namer
+from dsom._views.palettes import Palette, n_colours, pick, recolour
+from dsom._views.picture import Picture
 
-__all__ = ["counts", "metadata", "prototypes", "super_clusters", "training_curve", "u_matrix"]
+__all__ = [
+    "cluster_scores",
+    "counts",
+    "dendrogram",
+    "metadata",
+    "prototypes",
+    "super_clusters",
+    "training_curve",
+    "u_matrix",
+]
 
 
-def prototypes(som: SOM, labels: Sequence[Any] | None = None, ax: Axes | None = None) -> Axes:
+# fmt: off
+def prototypes(
+    som: SOM, labels: Sequence[Any] | None = None, ax: Axes | None = None, palette: Palette = None,
+    title: str | None = None, clusters: int | str | None = None, ridges: bool = False,
+    linkage: str = "ward",
+) -> Axes:
     """Write each unit's prototype on it, over its count. Empty units stay blank.
 
     ``labels`` names all N items; by default the map's own names, or else the item numbers.
+    Where the cells are too small for all to be read, only some of the largest units are named.
     """
-    sizes = fitted_map(som).sizes
-    names = list((som.item_names_ or range(len(som.labels_))) if labels is None else labels)
-    _check_length(som, names, "labels")
-    written = [str(names[k]) if n else "" for k, n in zip(som.prototypes_, sizes, strict=True)]
-    return _draw(som, count_layer(sizes), ax, written)
+    fitted = fitted_map(som)
+    names = fitted.prototype_names
+    if labels is not None:
+        labels = _one_each(som, list(labels), "labels")
+        names = [str(labels[item]) for item in fitted.prototypes]
+    picture = _picture(som, recolour(_count_layer(som), palette), title, clusters, ridges, linkage)
+    return show_map(_captioned(picture, names), ax)
 
 
-def counts(som: SOM, ax: Axes | None = None) -> Axes:
+def counts(
+    som: SOM, ax: Axes | None = None, palette: Palette = None, title: str | None = None,
+    clusters: int | str | None = None, ridges: bool = False, linkage: str = "ward",
+) -> Axes:
     """How many items each unit holds, by weight."""
-    layer = count_layer(fitted_map(som).sizes)
-    return _draw(som, layer, ax, layer.values)
+    picture = _picture(som, recolour(_count_layer(som), palette), title, clusters, ridges, linkage)
+    return show_map(_captioned(picture, [amount(n).replace(",", "") for n in picture.sizes]), ax)
 
 
-def u_matrix(som: SOM, ax: Axes | None = None) -> Axes:
-    """Each unit's mean dissimilarity to its neighbours. Light ridges part clusters."""
-    return _draw(som, u_matrix_layer(quality.u_matrix(som)), ax)
+def u_matrix(
+    som: SOM, ax: Axes | None = None, palette: Palette = None, title: str | None = None,
+    clusters: int | str | None = None, ridges: bool = False, linkage: str = "ward",
+) -> Axes:
+    """Each unit's mean dissimilarity to its neighbours. High ridges part clusters."""
+    layer = recolour(layers.u_matrix_layer(quality.u_matrix(som)), palette)
+    return show_map(_picture(som, layer, title, clusters, ridges, linkage), ax)
 
 
-def super_clusters(som: SOM, n_clusters: int, ax: Axes | None = None) -> Axes:
-    """The groups of :func:`dsom.quality.super_clusters`, coloured and numbered."""
-    layer = cluster_layer(quality.super_clusters(som, n_clusters))
-    return _draw(som, layer, ax, layer.values)
+def super_clusters(
+    som: SOM, n_clusters: int | str, ax: Axes | None = None, linkage: str = "ward",
+    palette: Palette = None, title: str | None = None, ridges: bool = False,
+) -> Axes:
+    """The groups of :func:`dsom.quality.super_clusters`, coloured, outlined and numbered."""
+    picture = _picture(som, _count_layer(som), title, n_clusters, ridges, linkage)
+    if picture.grouping is None:
+        raise InputError("n_clusters must be a whole number or 'auto'; got None.")
+    layer = layers.cluster_layer(picture.grouping.groups, picture.grouping.names)
+    return show_map(replace(picture, layer=recolour(layer, palette, range(layer.n_proper))), ax)
 
 
-def metadata(som: SOM, values: Any, ax: Axes | None = None) -> Axes:
-    """Colour by one value for each item: a unit's mean of numbers, or its commonest category.
+def metadata(
+    som: SOM, values: Any, ax: Axes | None = None, palette: Palette = None,
+    title: str | None = None, clusters: int | str | None = None, ridges: bool = False,
+    linkage: str = "ward",
+) -> Axes:
+    """Colour each item by its value. A cell is tinted by its mean, or by a category that more
+    than half of its items have.
 
     A Series whose index holds the map's item names is matched by name.
     """
-    fitted_map(som)
-    column = pd.Series(values)
-    names = column.index.astype(str)
-    by_position = column.index.equals(pd.RangeIndex(len(som.labels_)))
-    if (
-        som.item_names_
-        and not by_position
-        and names.is_unique
-        and names.isin(som.item_names_).any()
-    ):
-        column = column.set_axis(names).reindex(som.item_names_)
-    _check_length(som, column, "values")
-    title = "Value" if column.name is None else str(column.name)
-    return _draw(som, metadata_layer(title, column, som.labels_, som.grid_.n_units), ax)
+    fitted, column = fitted_map(som), _by_item(som, pd.Series(values))
+    name = "Value" if column.name is None else str(column.name)
+    placed = layers.Placed(fitted.labels, fitted.weights, fitted.grid.n_units)
+    layer = recolour(layers.metadata_layer(name, column, placed, n_colours(palette)), palette)
+    return show_map(_picture(som, layer, title, clusters, ridges, linkage), ax)
 
 
-def training_curve(som: SOM, ax: Axes | None = None) -> Axes:
+def dendrogram(
+    som: SOM, n_clusters: int | str | None = None, ax: Axes | None = None, linkage: str = "ward",
+    palette: Palette = None, title: str | None = None,
+) -> Axes:
+    """The top of the tree of super-clusters, cut into ``n_clusters`` if that is given.
+
+    Each of its 24 or more twigs is named by a central item, and followed by its size.
+    """
+    fitted, count = fitted_map(som), 1 if n_clusters is None else n_clusters
+    groups = quality.super_clusters(som, count, linkage)
+    crown = crown_of(build_tree(fitted, linkage), groups.max() + 1)
+    shades, ax = pick(palette, range(groups.max() + 1)), chart_axes(ax, (6.5, 5))
+    charts.draw_dendrogram(ax, crown, Namer(fitted, fitted.sizes), groups, shades, linkage)
+    return entitle(ax, title)
+# fmt: on
+
+
+def cluster_scores(
+    som: SOM, ax: Axes | None = None, linkage: str = "ward", title: str | None = None
+) -> Axes:
+    """The mean silhouette for each number of clusters, with a ring on the choice of "auto"."""
+    fitted = fitted_map(som)
+    tree, ax = build_tree(fitted, linkage), chart_axes(ax, (6, 4))
+    charts.draw_scores(ax, scores(fitted, tree), None, choose_count(fitted, tree).clear)
+    return entitle(ax, title)
+
+
+def training_curve(
+    som: SOM, ax: Axes | None = None, palette: Palette = None, title: str | None = None
+) -> Axes:
     """The energy and the items moved at each iteration, each over its own largest value."""
-    history = fitted_map(som).history
-    ax = ax or new_axes((6, 4))
-    for name, label, colour in (
-        ("energy", "Energy", "#332288"),
-        ("moved", "Items moved", "#cc6677"),
-    ):
-        values = history[name]
-        largest = np.abs(values).max()
-        iterations = np.arange(1, len(values) + 1)
-        ax.plot(iterations, values / (largest or 1), color=colour, label=f"{label} / {largest:.4g}")
-    ax.set(xlabel="Iteration", ylabel="Share of the largest value")
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.legend(frameon=False)
-    return ax
+    history, shades = fitted_map(som).history, pick(palette, ["energy", "moved"])
+    ax = chart_axes(ax, (6, 4))
+    charts.draw_history(ax, history, shades)
+    return entitle(ax, title)
 
 
-def _check_length(som: SOM, values: Any, name: str) -> None:
+def _count_layer(som: SOM) -> layers.Layer:
+    return layers.count_layer(fitted_map(som).sizes, _is_weighted(som))
+
+
+def _is_weighted(som: SOM) -> bool:
+    return bool(np.any(fitted_map(som).weights != 1))
+
+
+def _picture(
+    som: SOM, layer: layers.Layer, title: str | None, clusters: Any, ridges: bool, linkage: str
+) -> Picture:
+    fitted = fitted_map(som)
+    cells, grouping = cells_of(fitted.grid), None
+    if clusters is not None:
+        groups = quality.super_clusters(som, clusters, linkage)
+        grouping = Namer(fitted, fitted.sizes, layer).grouping(cells, groups)
+    walls = ridge_strengths(cells, fitted.between_units) if ridges else None
+    return Picture(cells, layer, fitted.sizes, _is_weighted(som), (), grouping, walls, title)
+
+
+def _captioned(picture: Picture, texts: list[str]) -> Picture:
+    return replace(picture, captions=captions(texts, picture.sizes))
+
+
+def _by_item(som: SOM, column: pd.Series) -> pd.Series:
+    names, ours = column.index.astype(str), fitted_map(som).item_names
+    by_position = column.index.equals(pd.RangeIndex(len(som.labels_)))
+    if ours and not by_position and names.is_unique and names.isin(ours).any():
+        column = column.set_axis(names).reindex(ours)
+    return _one_each(som, column, "values")
+
+
+def _one_each(som: SOM, values: Any, name: str) -> Any:
     if len(values) != len(som.labels_):
         raise InputError(
             f"{name} needs one entry for each of the {len(som.labels_)} items; got {len(values)}."
         )
-
-
-def _draw(som: SOM, layer: Layer, ax: Axes | None, labels: Sequence[str] = ()) -> Axes:
-    return draw_units(ax or new_axes(figure_size(som.grid_)), som.grid_, layer, labels)
+    return values

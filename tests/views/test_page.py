@@ -1,113 +1,274 @@
 """map.html in headless Chromium."""
 
-import itertools
-import os
-import shutil
+import re
+from dataclasses import replace
+from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 import pytest
-from helpers import plane
-from playwright.sync_api import sync_playwright
+from helpers import GRIDS, plane
 
-from dsom._app.cli import main
-
-ODD = [
-    "</script><script>alert(1)</script>",
-    "$x$",
-    "<img src=x onerror=alert(1)>",
-    "{{js}}",
-    "<!--",
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if path is None and not os.environ.get("CI"):
-        pytest.skip("Chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+from dsom import make_map, quality
+from dsom._app import pictures
 
 
 @pytest.fixture
-def open_map(browser, tmp_path):
-    page, trouble = browser.new_page(offline=True), []
-    for event in ("pageerror", "dialog", "console"):
-        page.on(event, lambda cause: trouble.append(cause))
-    page.on("request", lambda r: r.url.endswith("map.html") or trouble.append(r.url))
-
-    def run(path, *options):
-        assert main(["map", str(path), "--out", str(tmp_path), *options]) == 0
-        page.goto((tmp_path / "map.html").as_uri())
-        return page, pd.read_table(tmp_path / "assignments.tsv")
-
-    yield run
-    page.close()
-    assert not trouble
+def page(visit, small):
+    return visit(small[1] / "map.html")
 
 
 @pytest.fixture
-def small(open_map, tmp_path):
-    labels = [*ODD, *(f"item {number}" for number in range(55))]
-    pd.DataFrame(plane(60), labels, labels).to_csv(tmp_path / "<b>.csv")
-    pd.DataFrame({"<i>kind": ODD * 12}, labels).to_csv(tmp_path / "meta.csv")
-    options = "--grid", "3x4", "--clusters", "3", "--metadata", str(tmp_path / "meta.csv")
-    return open_map(tmp_path / "<b>.csv", *options)
+def items(small):
+    return small[0].items
 
 
-def test_a_click_lists_the_members_nearest_first(small):
-    page, placed = small
-    for unit, members in placed.sort_values("distance").groupby("unit"):
-        page.locator("svg g").nth(unit).click()
-        assert page.locator("li span").all_text_contents() == members["item"].tolist()
-    assert page.title() == "<b>.csv"
+def shapes(page, selector):
+    """The points of each closed shape on the screen, once the map has come to rest."""
+    page.wait_for_selector("#sheets:not([style*=matrix])")
+    frame = page.locator("#frame").bounding_box()
+    paths = page.eval_on_selector_all(selector, "all => all.map(p => p.getAttribute('d'))")
+    parts = [re.findall(r"-?[\d.]+", part) for path in paths for part in path.split("M")[1:]]
+    return [np.array(p, float).reshape(-1, 2) + np.array([frame["x"], frame["y"]]) for p in parts]
 
 
-def test_search_and_arrows_need_no_mouse(small):
-    page, placed = small
-    page.keyboard.press("Tab")
-    page.keyboard.type("</SCRIPT>")
-    assert page.inner_text("#heading") == "1 item found"
-    assert page.locator("g.dimmed").count() == 11
-    page.keyboard.press("Enter")
-    assert page.inner_text("li.found span") == ODD[0]
-    assert page.inner_text("#heading").startswith(f"Unit {placed.unit[0]}:")
-    for key in ["ArrowUp"] * 2 + ["ArrowLeft"] * 3:
-        page.keyboard.press(key)
-    for key, unit in [("Right", 1), ("Down", 5), ("Down", 9), ("Down", 9), ("Left", 8), ("Up", 4)]:
-        page.keyboard.press(f"Arrow{key}")
-        assert page.inner_text("#heading").startswith(f"Unit {unit}:")
+def centres(page):
+    found = np.array([shape.mean(axis=0) for shape in shapes(page, ".cells path")])
+    return found[np.lexsort((found[:, 0], (found[:, 1] - found[:, 1].min() + 2) // 4))]
 
 
-def test_the_colouring_can_be_switched(small):
-    page, _ = small
-    titles = page.locator("option").all_text_contents()
-    assert titles == [
-        "Super-cluster",
-        "Items",
-        "Dissimilarity to neighbours",
-        "<i>kind (commonest)",
-    ]
-    colourings = set()
-    for title in titles:
-        page.select_option("#layer", label=title)
-        fills = page.eval_on_selector_all(
-            "g polygon", "all => all.map(p => p.getAttribute('fill'))"
+def cell_width(page):
+    return np.ptp(shapes(page, ".cells path")[0][:, 0])
+
+
+def n_dots(page):
+    paths = page.locator(".dots path").all()
+    return [path.get_attribute("d").count("M") for path in paths]
+
+
+def table(page):
+    read = "all => all.map(row => [...row.cells].map(cell => cell.textContent))"
+    header, *rows = page.eval_on_selector_all("tr", read)
+    return pd.DataFrame(rows, columns=header)
+
+
+def listed(page):
+    return set(table(page)["item"])
+
+
+def download(page, button):
+    with page.expect_download() as started:
+        page.click(button)
+    return started.value.path()
+
+
+def test_it_opens_on_the_telling_column_with_a_dot_for_each_item(page, small, items):
+    assert page.title() == page.inner_text("h1") == "<b>.csv"
+    assert page.input_value("#layer") == "<i>kind"
+    assert set(page.locator("#key span").all_text_contents()) == set(items["<i>kind"])
+    assert n_dots(page) == [15] * 4
+    assert page.locator("#trust p").all_text_contents() == small[0].summary["trust"] != []
+    assert listed(page) == set(items["item"])
+    assert not page.locator("img, b").count()
+
+
+def test_hovering_sums_a_unit_up_and_clicking_lists_it(page, items):
+    places = centres(page)
+    for unit, members in list(items.sort_values("distance").groupby("unit"))[::3]:
+        page.mouse.move(*places[unit])
+        assert f"Unit {unit} · {len(members)} item" in page.inner_text("#tooltip")
+        assert set(page.locator("#tooltip span").all_text_contents()) == set(members["<i>kind"])
+        page.mouse.click(*places[unit])
+        shown = table(page)
+        assert (
+            shown[["item", "price"]].values.tolist() == members[["item", "price"]].values.tolist()
         )
-        colourings.add(tuple(fills))
-    assert len(colourings) == 4
-    assert set(page.locator("#key span").all_text_contents()) <= set(ODD)
+        assert shown.distance.astype(float).tolist() == pytest.approx(list(members.distance), 1e-3)
 
 
-def test_fifty_thousand_items_are_listed_in_pages(open_map, tmp_path):
-    words = itertools.islice(itertools.product("abcdefghij", repeat=5), 50_000)
-    (tmp_path / "many.txt").write_text("\n".join(map("".join, words)))
-    page, _ = open_map(tmp_path / "many.txt", "--sample", "300", "--grid", "4x4")
-    page.locator("svg g").first.click()
-    assert page.locator("li").count() == 200
+def test_several_units_a_cluster_a_branch_or_a_class_can_be_selected(page, items):
+    places = centres(page)
+    page.keyboard.down("Shift")
+    for unit in (0, 5, 7, 5):
+        page.mouse.click(*places[unit])
+    page.keyboard.up("Shift")
+    assert listed(page) == set(items["item"][items.unit.isin([0, 7])])
+    page.locator("#clusters button").nth(1).click()
+    assert listed(page) == set(items["item"][items.cluster == 1])
+    page.locator("#tree .branch").nth(-2).dispatch_event("click")
+    clusters = set(table(page).cluster.astype(int))
+    assert len(clusters) < 3
+    assert listed(page) == set(items["item"][items.cluster.isin(clusters)])
+    entry = page.locator("#key button").nth(2)
+    entry.click()
+    assert listed(page) == set(items["item"][items["<i>kind"] == entry.get_attribute("title")])
+    assert min(n_dots(page)) == 15
+    page.click("#clear")
+    assert len(listed(page)) == 60
+
+
+def test_the_table_sorts_numbers_as_numbers(page, items):
+    prices = sorted(items.price, key=float)
+    for expected in (prices, prices[::-1]):
+        page.get_by_role("button", name="price").click()
+        assert table(page).price.tolist() == expected
+    page.locator("th button").first.click()
+    names = [name for name in table(page)["item"] if name.startswith("item")]
+    assert names == [f"item {number}" for number in range(len(names))]
+
+
+def test_search_covers_labels_and_metadata(page, items):
+    page.fill("#search", "ITEM 1")
+    assert table(page)["item"][0] == "item 1"
+    assert page.inner_text("#heading") == "11 items found"
+    page.fill("#search", "{{js")
+    found = items[(items["<i>kind"] == "{{js}}") | (items["item"] == "{{js}}")]
+    assert listed(page) == set(found["item"])
+    assert len(shapes(page, ".veil")) == 12 - found.unit.nunique()
+    page.fill("#search", "@sum")
+    page.keyboard.press("Enter")
+    assert page.inner_text("tr.found td") == "@sum"
+    assert listed(page) == set(items["item"][items.unit == items.unit[6]])
+
+
+def test_the_csv_holds_the_selection_and_no_formula(page, items):
+    saved = pd.read_csv(download(page, "#save-csv"), dtype=str)
+    defused = [f"'{name}" if name[0] in "=-@" else name for name in items["item"]]
+    assert sorted(saved["item"]) == sorted(defused) != sorted(items["item"])
+    assert sorted(saved.price) == sorted(items.price)  # negative numbers stay numbers
+    page.locator("#clusters button").first.click()
+    assert len(pd.read_csv(download(page, "#save-csv"))) == (items.cluster == 0).sum()
+
+
+def test_the_svg_holds_the_view_and_its_key_as_text(page):
+    drawing = ElementTree.parse(download(page, "#save-svg"))
+    texts = {element.text for element in drawing.iterfind(".//{*}text")}
+    assert {"<i>kind", "$x$ & <!--", *page.locator("#map text").all_text_contents()} <= texts
+    assert drawing.find(".//{*}g[@class='dots']/{*}path") is not None
+
+
+def test_the_mouse_pans_and_zooms(page):
+    place, width = centres(page)[5], cell_width(page)
+    page.mouse.move(*place)
+    page.mouse.wheel(0, -200)
+    page.wait_for_selector("#frame.zoomed")
+    assert cell_width(page) > 1.5 * width
+    page.mouse.down()
+    page.mouse.move(place[0] - 60, place[1], steps=2)
+    page.mouse.up()
+    assert page.inner_text("#heading") == "All items"
+    assert np.hypot(*(centres(page) - place + [60, 0]).T).min() < 1
+    page.click("#zoom-fit")
+    assert cell_width(page) == pytest.approx(width, abs=0.2)
+
+
+def test_the_keyboard_moves_selects_pans_and_zooms(page, items):
+    page.keyboard.press("Tab")
+    page.keyboard.press("Tab")
+    moves = [("Up", 0), ("Right", 1), ("Down", 5), ("Down", 9), ("Down", 9), ("Left", 8), ("Up", 4)]
+    for key, unit in moves:
+        page.keyboard.press(f"Arrow{key}")
+        assert f"Unit {unit} " in page.inner_text("#tooltip")
+    for key in ("Enter", "ArrowRight", "Space"):
+        page.keyboard.press(key)
+    assert listed(page) == set(items["item"][items.unit.isin([4, 5])])
+    width = cell_width(page)
+    page.keyboard.press("+")
+    assert cell_width(page) == pytest.approx(1.6 * width, abs=0.5)
+    before = shapes(page, "#cursor")[0]
+    page.keyboard.press("Shift+ArrowLeft")
+    assert shapes(page, "#cursor")[0] == pytest.approx(before + np.array([80, 0]), abs=0.5)
+    page.keyboard.press("Escape")
+    assert page.inner_text("#heading") == "All items"
+
+
+def test_a_phone_has_readable_labels_and_takes_taps_and_pinches(visit, small, items):
+    page = visit(small[1] / "map.html", phone=True)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    heights = "all => all.map(text => text.getBoundingClientRect().height)"
+    assert min(page.eval_on_selector_all(".captions text", heights)) >= 10
+    page.check("#several")
+    places, width = centres(page), cell_width(page)
+    for unit in (1, 6):
+        page.touchscreen.tap(*places[unit])
+    assert listed(page) == set(items["item"][items.unit.isin([1, 6])])
+    (x, y), fingers = places[5], page.context.new_cdp_session(page)
+    for kind, gap in [("Start", 30), ("Move", 45), ("Move", 60), ("End", 0)]:
+        points = [{"x": x + side * gap, "y": y, "id": side + 1} for side in (-1, 1) if gap]
+        fingers.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+    assert cell_width(page) == pytest.approx(2 * width, rel=0.02)
+
+
+def test_the_slider_cuts_the_tree_as_python_does(page, small):
+    assert page.inner_text("#n-clusters") == "3"
+    for count in (2, 5, small[0].summary["n_units_used"]):
+        page.fill("#cut", str(count - 1))
+        groups, shown = quality.super_clusters(small[0].som, count), table(page)
+        assert shown.cluster.astype(int).tolist() == groups[shown.unit.astype(int)].tolist()
+        assert set(page.locator("#overlay .badge").all_text_contents()) == set(map(str, groups))
+        assert page.locator(".outlines path").count()
+    page.fill("#cut", "0")
+    assert not page.locator(".outlines").count()
+
+
+def test_every_colouring_differs_and_the_switches_work(page):
+    drawings = set()
+    for index in range(7):
+        page.select_option("#layer", index=index)
+        drawings.add(page.inner_html("#map"))
+        assert sum(n_dots(page)) == 60
+    assert len(drawings) == page.locator("option").count() == 7
+    page.check("#ridges")
+    page.uncheck("#labels")
+    assert page.locator(".ridges path").count()
+    assert not page.locator(".captions").count()
+
+
+def test_colouring_by_the_selection_follows_the_dissimilarities(page, small):
+    page.select_option("#layer", label="Dissimilarity to the selection")
+    places, prototypes = centres(page), small[0].som.prototypes_
+    page.mouse.click(*places[7])
+    for place, truth in zip(places, plane(60)[prototypes[7], prototypes], strict=True):
+        page.mouse.move(*place)
+        low, high = re.search(r"selection: (.+)–(.+)", page.inner_text("#tooltip")).groups()
+        assert float(low) <= truth < float(high)
+
+
+@pytest.mark.parametrize("grid", ["square torus", "tree", "single"])
+def test_other_grids_are_drawn_whole(visit, tmp_path, grid):
+    result = make_map(plane(60), grid=GRIDS[grid], clusters=min(2, GRIDS[grid].n_units))
+    result.write(tmp_path)
+    page = visit(tmp_path / "map.html")
+    frame, cells = page.locator("#frame").bounding_box(), shapes(page, ".cells path")
+    corners = np.concatenate(cells) - [frame["x"], frame["y"]]
+    assert len(cells) == GRIDS[grid].n_units
+    assert ((corners > 0) & (corners < [frame["width"], frame["height"]])).all()
+    assert sum(n_dots(page)) == 60
+    assert ("Opposite edges join" in page.inner_text("#notes")) == ("torus" in grid)
+
+
+def test_a_page_that_lists_only_some_items_says_so(visit, small, tmp_path, monkeypatch):
+    finished = small[0]._finished()
+    many = finished.items.loc[finished.items.index.repeat(1000)].reset_index(drop=True)
+    many["item"] = "copy " + many.index.astype(str)
+    monkeypatch.setattr(pictures, "_IN_A_FILE", 400_000)
+    pictures.write_pictures(replace(finished, items=many), tmp_path)
+    assert (tmp_path / "map.html").stat().st_size < 550_000
+    page = visit(tmp_path / "map.html")
+    assert re.search(r"only [\d,]+ of the 60,000 items", page.inner_text("#detail"))
+    assert page.locator("#key small").all_text_contents() == ["15,000"] * 4
+    assert page.locator(".pies path").count() == 4
+    page.mouse.click(*centres(page)[0])
+    assert page.inner_text("#detail").startswith(f"{(many.unit == 0).sum():,} items")
     page.click("#more")
-    assert page.locator("li").count() == 400
-    page.fill("#search", "ejjjj")
-    assert page.locator("li span").all_text_contents() == ["ejjjj"]
+    assert len(table(page)) == 200
+
+
+def test_two_results_in_one_notebook_do_not_collide(visit, small, tmp_path):
+    results = small[0], make_map(["walk", "talk", "jump", "bump", "lump"], grid="1x2")
+    cells = "".join(pictures.notebook_html(result._finished()) for result in results)
+    (tmp_path / "notebook.html").write_text(f"<meta charset=utf-8>{cells}", encoding="utf-8")
+    _, first, second = visit(tmp_path / "notebook.html").frames
+    second.fill("#search", "ump")
+    assert listed(second) == {"jump", "bump", "lump"}
+    assert listed(first) == set(small[0].items["item"])

@@ -1,69 +1,108 @@
-"""The shape of a unit on paper, and the label that fits in it."""
+"""The shape of the units on paper, and the walls between them."""
 
-import math
-import os
-import re
-import unicodedata
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dsom._base.types import Floats
-from dsom._grid import Grid, edges_of
+from dsom._base.types import Floats, Indices
+from dsom._grid import Grid, Lattice, edges_of
 
-_LINE = 14
-_MAX_LINES = 3
-
-
-def outline(grid: Grid) -> Floats:
-    """The corners of a unit around its position: a hexagon, a square, or a disc for a graph."""
-    if grid._lattice is not None:
-        sides, radius = (6, 3**-0.5) if grid._lattice.hexagonal else (4, 2**-0.5)
-    else:
-        x, y = grid.positions.T
-        gaps = np.hypot(x[:, None] - x, y[:, None] - y)
-        nearest = gaps.min(axis=1, where=gaps > 1e-6 * gaps.max(), initial=gaps.max() or 1.0)
-        sides, radius = 24, 0.45 * float(np.median(nearest))
-    angles = np.pi * (2 * np.arange(sides) + 1) / sides
-    return radius * np.column_stack([np.cos(angles), np.sin(angles)])
+OUTSIDE = -1
 
 
-def drawn_edges(grid: Grid) -> Floats:
-    """Segments (n, 2, 2) between adjacent units, where touching cells do not show them."""
-    if grid._lattice is not None:
-        return np.empty((0, 2, 2))
-    return grid.positions[edges_of(grid)]
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Hexagons, squares, or the discs of a graph. Lengths are in widths of a cell; y runs down."""
+
+    centres: Floats
+    corners: Floats  # around a centre
+    walls: Floats  # [w]: the two ends of a wall; on a graph, of a tick across a link
+    sides: Indices  # [w]: the unit on each side of it; the second may be OUTSIDE
+    touching: NDArray[np.bool_]  # [w]: whether those two meet on paper, unlike at a torus's seam
+    links: Floats  # [l]: the two ends of a graph's edge
+    width: float = 1.0  # of a cell, in the grid's own coordinates
+    toroidal: bool = False
+
+    @property
+    def bounds(self) -> Floats:
+        """The top left and the bottom right corner of the map, with room for an outline."""
+        reach = self.corners.max(axis=0) + 0.06
+        return np.array([self.centres.min(axis=0) - reach, self.centres.max(axis=0) + reach])
+
+    def disc_above(self, floor: float) -> tuple[float, float]:
+        """The y and the radius of the largest disc in a cell that stays above y = ``floor``."""
+        downward = _normals(self.corners)[:, 1]
+        downward = downward[downward < 0.01]
+        radius = float(((0.44 - floor * downward) / (1 - downward)).min())
+        return min(0.0, floor - radius), radius
+
+    def pieces(self, groups: Indices) -> tuple[Indices, Indices]:
+        """The first unit of each patch of one group, and the number of units in the patch."""
+        pairs = self.sides[self.touching]
+        one, other = pairs[groups[pairs[:, 0]] == groups[pairs[:, 1]]].T
+        first = np.arange(len(groups))
+        while (first[one] != first[other]).any():
+            np.minimum.at(first, first[one], first[other])
+            np.minimum.at(first, first[other], first[one])
+            first = first[first[first]]
+        return np.unique(first, return_counts=True)
 
 
-def captions(labels: Sequence[str]) -> list[list[str]]:
-    """Each label as a few short lines. Long ones lose what all share, such as a folder."""
-    texts = [re.sub(r"[\s\x00-\x1f]+", " ", label) for label in labels]
-    distinct = sorted(set(texts) - {""})
-    if len(distinct) > 1 and max(map(len, distinct)) > _LINE:
-        head = re.sub(r"[^\W_]*$", "", _shared_start(distinct))
-        tail = re.sub(r"^[^\W_]*", "", _shared_start([t[::-1] for t in distinct])[::-1])
-        texts = [text.removeprefix(head).removesuffix(tail) or text for text in texts]
-    return [_break_lines(text) for text in texts]
+def cells_of(grid: Grid) -> Cells:
+    return _discs(grid) if grid._lattice is None else _tiles(grid.positions, grid._lattice)
 
 
-def font_size(lines: Sequence[str]) -> float:
-    """The height of type at which the lines fit, as a share of the cell's width."""
-    widths = [sum(map(_width, line)) for line in lines]
-    return min(0.24, 0.6 / max(1, len(lines)), 0.86 / max([1, *widths]))
+def ridge_strengths(cells: Cells, between_units: Floats) -> Floats:
+    """For each wall, from 0 up to the median dissimilarity across a wall, to 1 for the highest."""
+    inner = cells.sides[:, 1] != OUTSIDE
+    if not inner.any():
+        return np.zeros(len(inner))
+    heights = between_units[tuple(cells.sides.T)]
+    low, high = np.quantile(heights[inner], [0.5, 0.98], method="nearest")
+    high = high if high > low else heights[inner].max()
+    return np.clip((heights - low) / (high - low or 1), 0, 1) * inner
 
 
-def _width(letter: str) -> float:
-    if letter in "mwMW" or unicodedata.east_asian_width(letter) in "WF":
-        return 1.0
-    return 0.35 if letter in "iljtfrI .,'" else 0.72 if letter.isupper() else 0.63
+def _polygon(n_sides: int) -> Floats:
+    angles = np.pi * (2 * np.arange(n_sides) + 1) / n_sides
+    return np.column_stack([np.cos(angles), np.sin(angles)]) / (2 * np.cos(np.pi / n_sides))
 
 
-def _shared_start(texts: list[str]) -> str:
-    return os.path.commonprefix(texts)  # noqa: RUF071
+def _normals(corners: Floats) -> Floats:
+    """The step to the cell beyond the side that starts at each corner."""
+    return corners + np.roll(corners, -1, axis=0)
 
 
-def _break_lines(text: str) -> list[str]:
-    if len(text) > _LINE * _MAX_LINES:
-        text = text[: _LINE * _MAX_LINES - 1] + "…"
-    n_lines = math.ceil(len(text) / _LINE)
-    return [text[len(text) * i // n_lines : len(text) * (i + 1) // n_lines] for i in range(n_lines)]
+def _tiles(centres: Floats, lattice: Lattice) -> Cells:
+    corners = _polygon(6 if lattice.hexagonal else 4)
+    steps = np.rint(_normals(corners) * [2, lattice.row_height_squared**-0.5]).astype(int)
+    row, place = lattice.places()
+    unit_at = np.full((lattice.rows, 2 * lattice.cols), OUTSIDE)
+    unit_at[row, place] = np.arange(len(centres))
+    unit, side = np.divmod(np.arange(len(centres) * len(corners)), len(corners))
+    row, place = row[unit] + steps[side, 1], place[unit] + steps[side, 0]
+    wrapped = row % lattice.rows, place % (2 * lattice.cols)
+    touching = (wrapped[0] == row) & (wrapped[1] == place)
+    other = np.where(touching | lattice.toroidal, unit_at[wrapped], OUTSIDE)
+    touching &= other != OUTSIDE
+    walls = centres[unit, None] + np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)[side]
+    once = ~touching | (unit < other)
+    sides, links = np.column_stack([unit, other])[once], np.empty((0, 2, 2))
+    return Cells(centres, corners, walls[once], sides, touching[once], links, 1.0, lattice.toroidal)
+
+
+def _discs(grid: Grid) -> Cells:
+    from scipy.spatial import KDTree
+
+    span = np.ptp(grid.positions, axis=0).max() or 1.0
+    apart = np.unique((grid.positions / span).round(6), axis=0) * span
+    gaps = KDTree(apart).query(apart, [2])[0] if len(apart) > 1 else np.ones(1)
+    # Discs overlap only where a few units are much closer than the rest.
+    width = 0.92 * float(max(gaps.min(), 0.6 * np.median(gaps)))
+    centres, sides = grid.positions / width, edges_of(grid)
+    links = centres[sides]
+    along = links[:, 1] - links[:, 0]
+    across = along[:, ::-1] * [0.2, -0.2] / np.hypot(*along.T).clip(1e-9)[:, None]
+    walls = links.mean(axis=1)[:, None] + np.stack([across, -across], axis=1)
+    return Cells(centres, _polygon(36), walls, sides, np.zeros(len(sides), bool), links, width)

@@ -1,89 +1,112 @@
-"""Draw a coloured grid with matplotlib."""
+"""Draw a picture of a map with matplotlib. A ``scale`` is the width of a cell in points."""
 
-import textwrap
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import Normalize
-from matplotlib.patches import Patch
-from matplotlib.text import Text
-from matplotlib.ticker import MaxNLocator
+from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
+from matplotlib.colors import to_rgba_array
 
-from dsom._grid import Grid
-from dsom._views.cells import captions, drawn_edges, font_size, outline
-from dsom._views.layers import Layer, ink_for
+from dsom._base.types import Floats
+from dsom._views import lettering, marks
+from dsom._views.captions import plain
+from dsom._views.cells import OUTSIDE
+from dsom._views.colours import INK, MISSING, RIDGE, WHITE
+from dsom._views.grouping import BADGE, Grouping
+from dsom._views.key import best_key, draw_key, key_of
+from dsom._views.lettering import LITERAL, SMALLEST_TYPE
+from dsom._views.picture import Picture
 
-# Users' labels may hold dollar signs and underscores.
-LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
-
-
-class _FittedText(Text):
-    """Text with a height in data units, so that it fits its cell at any size of figure."""
-
-    height: float
-
-    def draw(self, renderer: Any) -> None:
-        (left, _), (right, _) = self.get_transform().transform([(0, 0), (self.height, 0)])
-        self.set_fontsize(np.clip(abs(right - left) / renderer.points_to_pixels(1), 1, 14))
-        super().draw(renderer)
+_CLOSEST_DOTS = 1.6  # points
+_LARGEST_MAP = 22 * 72
 
 
-def figure_size(grid: Grid) -> tuple[float, float]:
-    """Inches that leave room for a word in each cell, and for a key."""
-    cells = np.ptp(grid.positions, axis=0) / np.ptp(outline(grid)[:, 0]) + 1
-    width, height = cells * np.clip(0.75, 5 / cells.max(), 30 / cells.max())
-    return float(width) + 1.8, max(float(height), 2) + 0.4
+def map_size(picture: Picture) -> Floats:
+    """Inches for a map and its key, with room for every caption unless the map is very large."""
+    extent = np.ptp(picture.cells.bounds, axis=0)
+    smallest = min((size for _, size in picture.captions), default=1)
+    scale = np.clip(SMALLEST_TYPE / smallest / lettering.OVERHANG, 42, 70)
+    scale = min(scale, max(_LARGEST_MAP / extent.max(), SMALLEST_TYPE / (picture.type_size or 1)))
+    scale = max(scale, min(430 / extent.max(), 110))
+    if scale > _LARGEST_MAP / extent.max() or not picture.type_size:
+        scale = min(scale, 0.6 * _LARGEST_MAP / extent.max())
+    em = np.clip(scale * np.sqrt(extent.prod()) / 50, 9, 14)
+    return key_of(picture, False, em).around(scale * extent) / 72
 
 
-def new_axes(size: tuple[float, float]) -> Axes:
-    from matplotlib import pyplot
-
-    return pyplot.subplots(figsize=size, layout="constrained")[1]
-
-
-def draw_units(ax: Axes, grid: Grid, layer: Layer, labels: Sequence[str] = ()) -> Axes:
-    corners = outline(grid)
-    shapes = grid.positions[:, None] + corners
-    ax.add_collection(LineCollection(list(drawn_edges(grid)), colors="#999999", zorder=0))
-    ax.add_collection(
-        PolyCollection(list(shapes), facecolors=layer.colours, edgecolors="#b0b0b0", linewidths=0.5)
-    )
-    (left, top), (right, bottom) = shapes.min(axis=(0, 1)), shapes.max(axis=(0, 1))
-    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+def draw(ax: Axes, picture: Picture) -> Axes:
+    cells, shares = picture.cells, picture.shares
+    box = lettering.points_of(ax)
+    extent = np.ptp(cells.bounds, axis=0)
+    scale = best_key(picture, False, box).scale_within(box, extent)
+    captioned = lettering.has_room(picture, scale)
+    y, radius = picture.disc(captioned)
+    pitch = radius * marks.dot_pitch(picture.sizes, shares)
+    dotted = pitch * scale >= _CLOSEST_DOTS
+    middles = cells.centres + np.array([0, y])
+    inks = to_rgba_array([swatch.mark for swatch in picture.layer.swatches])
+    if dotted:
+        units, classes, spots = marks.dots(shares)
+        places = (middles[units] + pitch * spots) * cells.width
+        _discs(ax, places, 2 * marks.DOT * pitch * cells.width, facecolors=inks[classes], zorder=2)
+    else:
+        units, classes, corners = marks.slices(shares)
+        shapes: Any = (middles[units, None] + radius * corners) * cells.width
+        _add(ax, PolyCollection(shapes, facecolors=inks[classes], linewidths=0, zorder=2))
+    if picture.ridges is not None:
+        seen = picture.ridges > 0
+        widths = picture.ridges[seen] * np.clip(0.13 * scale, 1.5, 7)
+        _lines(ax, cells.walls[seen] * cells.width, RIDGE, widths, zorder=3)
+    if picture.grouping:
+        _outline(ax, picture, picture.grouping, scale)
+    _lines(ax, cells.links * cells.width, MISSING, np.clip(0.04 * scale, 0.4, 2), zorder=0)
+    tiles = list((cells.centres[:, None] + cells.corners) * cells.width)
+    joints: Any = {"edgecolors": WHITE, "linewidths": min(0.03 * scale, 1.5)}
+    _add(ax, PolyCollection(tiles, facecolors=picture.fills, zorder=1, **joints))
+    if captioned:
+        lettering.write_every_caption(ax, picture, scale)
+    elif picture.type_size:
+        lettering.write_some_captions(ax, picture, scale)
+    key = best_key(picture, dotted, box)
+    start, size = cells.bounds[0] * cells.width, key.around(scale * extent) / scale * cells.width
+    beyond = extent * cells.width * [not key.n_columns, bool(key.n_columns)]
+    draw_key(ax, key, start + beyond)
+    ax.set(xlim=(start[0], start[0] + size[0]), ylim=(start[1] + size[1], start[1]), aspect="equal")
     ax.set_axis_off()
-    for (x, y), lines, colour in zip(grid.positions, captions(labels), layer.colours, strict=False):
-        if lines:
-            text = _FittedText(x, y, "\n".join(lines), ha="center", va="center", **LITERAL)
-            text.set(color=ink_for(colour), in_layout=False)
-            text.height = font_size(lines) * np.ptp(corners[:, 0])
-            ax.add_artist(text)
-    _explain(ax, layer)
+    return entitle(ax, picture.title)
+
+
+def entitle(ax: Axes, title: str | None) -> Axes:
+    if title is not None:
+        ax.set_title("\n".join(map(plain, str(title).splitlines())), y=1, **LITERAL)
     return ax
 
 
-def _explain(ax: Axes, layer: Layer) -> None:
-    if layer.ramp:
-        ramp, low, high = layer.ramp
-        shades = ScalarMappable(Normalize(low, high), ramp)
-        bar = ax.figure.colorbar(shades, ax=ax, shrink=0.6, fraction=0.04, aspect=30, pad=0.02)
-        bar.set_label(_shorten(layer.title), **LITERAL)
-        bar.locator = MaxNLocator(6, steps=[1, 2, 5, 10], integer=low % 1 == high % 1 == 0)
-        bar.ax.spines["outline"].set_visible(False)
-    elif layer.key:
-        patches = [Patch(facecolor=colour) for _, colour in layer.key]
-        # Named afterwards, because a legend hides labels that start with an underscore.
-        legend = ax.legend(
-            patches, ["-"] * len(patches), loc="center left", bbox_to_anchor=(1, 0.5), frameon=False
-        )
-        legend.set_title("-")
-        names = [layer.title, *(name for name, _ in layer.key)]
-        for text, name in zip([legend.get_title(), *legend.get_texts()], names, strict=True):
-            text.set(text=_shorten(name), **LITERAL)
+def _outline(ax: Axes, picture: Picture, grouping: Grouping, scale: float) -> None:
+    cells, groups = picture.cells, grouping.groups
+    one, other = cells.sides.T
+    borders = cells.walls[(other == OUTSIDE) | (groups[one] != groups[other])]
+    _lines(ax, borders * cells.width, INK, np.clip(0.035 * scale, 0.7, 2), zorder=4)
+    em = float(np.clip(0.17 * scale, SMALLEST_TYPE, 11))
+    units = grouping.badged(scale / em)
+    places = (cells.centres[units] + BADGE) * cells.width
+    width = (1.5 if len(grouping.names) <= 10 else 1.8) * em / scale * cells.width
+    _discs(ax, places, width, facecolors=INK, zorder=6, clip_on=False)
+    for (x, y), group in zip(places, groups[units], strict=True):
+        ax.add_artist(lettering.CentredText(x, y, str(group), size=em, color=WHITE, zorder=7))
 
 
-def _shorten(text: str) -> str:
-    return textwrap.fill(text, 28, max_lines=2, placeholder="…")
+def _discs(ax: Axes, places: Floats, width: float, **style: Any) -> None:
+    at = {"offsets": places, "offset_transform": ax.transData}
+    _add(ax, EllipseCollection(width, width, 0, units="xy", linewidths=0, **at, **style))
+
+
+def _lines(ax: Axes, ends: Floats, colour: str, widths: Any, zorder: int) -> None:
+    style = {"colors": colour, "linewidths": widths, "capstyle": "round", "zorder": zorder}
+    if len(ends):
+        _add(ax, LineCollection(list(ends), **style))
+
+
+def _add(ax: Axes, collection: Any) -> None:
+    collection.set_snap(False)
+    ax.add_collection(collection, autolim=False)

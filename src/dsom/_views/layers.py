@@ -1,85 +1,167 @@
-"""Ways to colour the units, shared by the plots and the page."""
+"""Ways to colour a map, shared by the plots and the page."""
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, replace
+from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
-from matplotlib.colors import Normalize, to_hex
 
 from dsom._base.types import Floats, Indices
-
-EMPTY = "#f4f4f4"
-_OTHER = "#999999"
-# Paul Tol's "muted" scheme, made to stay distinct under colour blindness.
-_CATEGORIES = (
-    *("#88ccee", "#cc6677", "#ddcc77", "#117733", "#332288"),
-    *("#aa4499", "#44aa99", "#999933", "#882255"),
-)
+from dsom._views import colours
+from dsom._views.captions import plain
+from dsom._views.colours import WHITE, mix, steps
+from dsom._views.scales import NONE, scale_of
 
 
-@dataclass(frozen=True)
+class Placed(NamedTuple):
+    """The unit and the weight of each item."""
+
+    units: Indices
+    weights: Floats
+    n_units: int
+
+    @property
+    def sizes(self) -> Floats:
+        return np.bincount(self.units, self.weights, self.n_units).astype(np.float64)
+
+    def totals(self, classes: Indices, n_classes: int) -> Floats:
+        """[u, c]: the weight of the unit's items in that class."""
+        cells = Placed(self.units * n_classes + classes, self.weights, self.n_units * n_classes)
+        return cells.sizes.reshape(self.n_units, n_classes)
+
+
+class Swatch(NamedTuple):
+    """A class of items or of units."""
+
+    name: str
+    colour: str  # in the key
+    fill: str  # of a cell where it leads
+    mark: str  # of its dots
+
+
+@dataclass(frozen=True, eq=False)
 class Layer:
-    """A colour and a description for each unit, with either a ramp or a key to explain them."""
-
     title: str
-    colours: list[str]
-    values: list[str]
-    ramp: tuple[str, float, float] | None = None
-    key: list[tuple[str, str]] = field(default_factory=list)
+    swatches: list[Swatch]
+    leading: Indices  # [u]: the class that fills the cell, or NONE
+    ordered: bool = False
+    values: Floats | None = None  # [u]: the number behind `leading`
+    # Only where items have classes of their own. Otherwise all have that of their unit.
+    of_items: Indices | None = None
+    shares: Floats | None = None  # [u, c]: the weight of the unit's items in that class
+    n_leftovers: int = 0  # the last classes, for rare and for missing values
+
+    @property
+    def n_proper(self) -> int:
+        return len(self.swatches) - self.n_leftovers
 
 
-def continuous(title: str, values: Floats, ramp: str = "viridis") -> Layer:
-    """NaN marks a unit without a value."""
-    known = np.isfinite(values)
-    low, high = (values[known].min(), values[known].max()) if known.any() else (0.0, 1.0)
-    if low == high:
-        high = low + (abs(low) or 1)
-    shades = colormaps[ramp](Normalize(low, high)(values))
-    return Layer(
-        title,
-        [to_hex(shade) if ok else EMPTY for shade, ok in zip(shades, known, strict=True)],
-        [f"{value:.6g}" if ok else "" for value, ok in zip(values, known, strict=True)],
-        ramp=(ramp, float(low), float(high)),
-    )
+def dotted(name: str, colour: str) -> Swatch:
+    return Swatch(name, colour, mix(colour, WHITE, 0.84), colour)
 
 
-def count_layer(counts: Floats) -> Layer:
-    return continuous("Items", np.where(counts > 0, counts, np.nan), "YlGnBu")
+def shaded(name: str, colour: str) -> Swatch:
+    return Swatch(name, colour, colour, mix(colour, colours.ink_for(colour), 0.62))
+
+
+def shades(names: list[str], ramp: tuple[str, ...]) -> list[Swatch]:
+    """The last colour of a ramp is its strongest."""
+    mark, fills = mix(ramp[-1], colours.INK, 0.55), steps(ramp, len(names))
+    return [Swatch(name, fill, fill, mark) for name, fill in zip(names, fills, strict=True)]
+
+
+def count_layer(sizes: Floats, weighted: bool) -> Layer:
+    title = "Weight" if weighted else "Items"
+    return _unit_layer(title, np.where(sizes > 0, sizes, np.nan), colours.COUNTS)
 
 
 def u_matrix_layer(heights: Floats) -> Layer:
-    return continuous("Dissimilarity to neighbours", heights, "cividis")
+    return _unit_layer("Dissimilarity to neighbours", heights, colours.HEIGHTS)
 
 
-def cluster_layer(groups: Indices) -> Layer:
-    """Colours repeat after nine groups, so whoever draws this also writes the numbers."""
-    palette = [_CATEGORIES[group % len(_CATEGORIES)] for group in range(groups.max() + 1)]
-    key = [(str(group), colour) for group, colour in enumerate(palette)]
-    colours, numbers = [palette[group] for group in groups], [str(group) for group in groups]
-    return Layer("Super-cluster", colours, numbers, key=key if len(key) <= 18 else [])
+def cluster_layer(groups: Indices, names: list[str]) -> Layer:
+    """Colours repeat after twelve groups, so whoever draws this also writes the numbers."""
+    return Layer("Cluster", _in_turn(names), groups)
 
 
-def metadata_layer(title: str, values: pd.Series, labels: Indices, n_units: int) -> Layer:
-    """Each unit's mean of a numeric column, or its commonest value of any other."""
-    values = values.reset_index(drop=True)
-    if pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values):
-        means = values.astype(float).groupby(labels).mean().reindex(range(n_units))
-        return continuous(f"{title} (mean)", means.to_numpy())
-    table = pd.DataFrame({"unit": labels, "value": values}).dropna().astype({"value": str})
-    tally = table.groupby(["unit", "value"]).size().sort_values(ascending=False, kind="stable")
-    winners = tally.groupby("unit").head(1)
-    ranked = winners.groupby("value").sum().sort_values(ascending=False, kind="stable").index
-    palette = dict(zip(sorted(ranked[: len(_CATEGORIES)]), _CATEGORIES, strict=False))
-    colours, descriptions, sizes = [EMPTY] * n_units, [""] * n_units, table.groupby("unit").size()
-    for (unit, value), count in winners.items():
-        colours[unit] = palette.get(value, _OTHER)
-        descriptions[unit] = f"{value} ({count} of {sizes[unit]})"
-    key = [*palette.items(), *([("(other)", _OTHER)] if len(ranked) > len(palette) else [])]
-    return Layer(f"{title} (commonest)", colours, descriptions, key=key)
+def metadata_layer(
+    title: str, column: pd.Series, placed: Placed, n_colours: int = len(colours.CATEGORIES)
+) -> Layer:
+    """Each item in the colour of its value. A cell is tinted by the mean of numbers, or by a
+    category that more than half of it belongs to. Only ``n_colours`` categories are named."""
+    if _is_quantity(column):
+        return _quantities(title, column.to_numpy(float, na_value=np.nan), placed)
+    codes, names, n_rare = _categories(column, placed.weights, n_colours)
+    layer = _item_layer(title, _in_turn(names), codes, placed, n_rare)
+    assert layer.shares is not None
+    top = layer.shares.argmax(axis=1)
+    leads = (2 * layer.shares.max(axis=1) > layer.shares.sum(axis=1)) & (top < len(names))
+    return replace(layer, leading=np.where(leads, top, NONE))
 
 
-def ink_for(colour: str) -> str:
-    """Black or white, whichever has more contrast with ``#rrggbb``."""
-    linear = (np.frombuffer(bytes.fromhex(colour[1:]), np.uint8) / 255) ** 2.2
-    return "#000000" if linear @ [0.2126, 0.7152, 0.0722] > 0.18 else "#ffffff"
+def in_reading_order(text: str) -> list[str]:
+    """A key that sorts "b2" before "B10"."""
+    parts = re.split(r"(\d+)", text.casefold())
+    return [part.zfill(30) if place % 2 else part for place, part in enumerate(parts)]
+
+
+def _in_turn(names: list[str]) -> list[Swatch]:
+    return list(map(dotted, names, cycle(colours.CATEGORIES)))
+
+
+def _unit_layer(title: str, values: Floats, ramp: tuple[str, ...]) -> Layer:
+    scale = scale_of(values)
+    return Layer(title, shades(scale.names, ramp), scale.classify(values), True, values)
+
+
+def _item_layer(
+    title: str, swatches: list[Swatch], codes: Indices, placed: Placed, n_rare: int = 0
+) -> Layer:
+    """With no class leading yet."""
+    leftovers = [dotted(f"({n_rare:,} more)", colours.OTHER)] if n_rare else []
+    if (codes == NONE).any():
+        codes = np.where(codes == NONE, len(swatches) + len(leftovers), codes)
+        leftovers.append(dotted("(no value)", colours.MISSING))
+    swatches = swatches + leftovers
+    shares, leading = placed.totals(codes, len(swatches)), np.full(placed.n_units, NONE)
+    return Layer(plain(title), swatches, leading, False, None, codes, shares, len(leftovers))
+
+
+def _quantities(title: str, numbers: Floats, placed: Placed) -> Layer:
+    known, scale = np.isfinite(numbers), scale_of(numbers)
+    swatches = list(map(dotted, scale.names, steps(colours.NUMBERS, len(scale.names))))
+    layer = _item_layer(title, swatches, scale.classify(numbers), placed)
+    counted = placed._replace(weights=placed.weights * known).sizes
+    sums = placed._replace(weights=placed.weights * np.where(known, numbers, 0)).sizes
+    means = sums / np.where(counted > 0, counted, np.nan)
+    return replace(layer, leading=scale.classify(means), ordered=True, values=means)
+
+
+def _is_quantity(column: pd.Series) -> bool:
+    """A few whole numbers that repeat, such as the digits 0 to 9, name categories."""
+    if not pd.api.types.is_numeric_dtype(column) or pd.api.types.is_bool_dtype(column):
+        return False
+    distinct = column.dropna().unique().astype(float)
+    few = len(distinct) <= min(len(colours.CATEGORIES), column.count() / 2)
+    return not (few and all(map(float.is_integer, distinct)))
+
+
+def _categories(column: pd.Series, weights: Floats, most: int) -> tuple[Indices, list[str], int]:
+    """The commonest values get a class each, and all rarer ones share the next."""
+    codes, distinct = pd.factorize(column)
+    totals = np.bincount(codes + 1, weights, len(distinct) + 1)[1:]
+    common = np.argsort(-totals, kind="stable")[:most].tolist()
+    names = {code: _name(distinct[code]) for code in common}
+    if pd.api.types.is_numeric_dtype(column):
+        common = sorted(common, key=lambda code: distinct[code])
+    else:
+        common = sorted(common, key=lambda code: in_reading_order(names[code]))
+    place = np.full(len(distinct) + 1, len(common))
+    place[common], place[NONE] = np.arange(len(common)), NONE
+    return place[codes], [names[code] for code in common], len(distinct) - len(common)
+
+
+def _name(value: object) -> str:
+    return f"{value:.15g}" if isinstance(value, float) else plain(str(value))

@@ -4,49 +4,53 @@ import json
 import re
 from importlib.resources import files
 
-import numpy as np
 import pandas as pd
-from matplotlib import colormaps
-from matplotlib.colors import to_hex
 
-from dsom._grid import Grid
-from dsom._views.cells import captions, font_size, outline
-from dsom._views.layers import Layer, ink_for
+from dsom._measures.clusters import Tree
+from dsom._views.atlas import Atlas
+from dsom._views.page.contents import describe_clusters, describe_layers, describe_map
+from dsom._views.page.listing import describe_items
+from dsom._views.page.nearness import describe_nearness
 
 
 def render_page(
-    title: str, grid: Grid, prototypes: list[str], placed: pd.DataFrame, layers: list[Layer]
+    atlas: Atlas,
+    tree: Tree,
+    items: pd.DataFrame,
+    prototypes: list[str],
+    trust: list[str],
+    budget: int,
 ) -> str:
-    """``placed`` has each item's ``item``, ``unit`` and ``distance``."""
-    is_other = placed["item"] != placed.prototype
-    ordered = placed.assign(is_other=is_other).sort_values(["unit", "distance", "is_other"])
-    lines = captions(prototypes)
+    """``items`` is as in assignments.tsv, and may take about ``budget`` bytes of the page."""
     data = {
-        "title": title,
-        "positions": grid.positions.round(4).tolist(),
-        "outline": outline(grid).round(4).tolist(),
+        "title": atlas.picture.title or "Map",
+        "trust": trust,
         "prototypes": prototypes,
-        "captions": lines,
-        "fontSizes": [round(font_size(caption), 4) for caption in lines],
-        # The members of unit u are items[starts[u]] up to items[starts[u + 1]].
-        "starts": np.searchsorted(ordered.unit, np.arange(grid.n_units + 1)).tolist(),
-        "items": ordered["item"].tolist(),
-        "distances": [float(f"{distance:.4g}") for distance in ordered.distance],
-        "layers": [_describe(layer) for layer in layers],
+        "map": describe_map(atlas),
+        "colouring": describe_layers(atlas),
+        "clusters": describe_clusters(atlas, tree),
+        "nearness": describe_nearness(atlas.namer.fitted.between_units, budget // 8),
+        "items": describe_items(items, atlas.columns, len(prototypes), budget),
     }
-    parts = {
-        name: files(__name__).joinpath(f"page.{name}").read_text("utf-8")
-        for name in ("html", "css", "js")
-    }
+    parts = {"css": _read("page.css"), "js": "".join(_modules("main.js", set()))}
     # Without a "<", no label can end the script element or open a comment in it.
-    parts["json"] = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
-    return re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], parts["html"])
+    text = json.dumps(data, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
+    parts["json"] = text.replace("<", "\\u003c")
+    return re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], _read("page.html"))
 
 
-def _describe(layer: Layer) -> dict[str, object]:
-    ramp = None
-    if layer.ramp:
-        name, low, high = layer.ramp
-        stops = [to_hex(colour) for colour in colormaps[name](np.linspace(0, 1, 9))]
-        ramp = {"stops": stops, "low": f"{low:.4g}", "high": f"{high:.4g}"}
-    return vars(layer) | {"ramp": ramp, "inks": [ink_for(colour) for colour in layer.colours]}
+def _read(name: str) -> str:
+    return files(__name__).joinpath(name).read_text("utf-8")
+
+
+def _modules(name: str, seen: set[str]) -> list[str]:
+    """A script after all that it imports. A lone file cannot import, so each becomes a function
+    that returns its exports into a shared scope."""
+    if name in seen:
+        return []
+    seen.add(name)
+    source, imports = _read(name), re.compile(r'^import [^"]*"\./(.+)";\n', re.MULTILINE)
+    earlier = [part for other in imports.findall(source) for part in _modules(other, seen)]
+    exports = ", ".join(re.findall(r"(?m)^export \w+ \{? ?([\w, ]+)", source))
+    body = re.sub(r"(?m)^export ", "", imports.sub("", source))
+    return [*earlier, f"const {{{exports}}} = (() => {{\n{body}return {{{exports}}};\n}})();\n"]

@@ -1,0 +1,69 @@
+"""Super-clusters as they are shown: named, with a number on each patch."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dsom._base.types import Floats, Indices
+from dsom._model.fitted import FittedMap
+from dsom._views.captions import plain
+from dsom._views.cells import Cells
+from dsom._views.layers import Layer
+
+BADGE = (-0.38, -0.31)  # from the centre of a cell: a corner that dots and captions leave free
+ROOM_FOR_BADGE = 12  # the area of a patch, in squares of the badge's type
+_MAJORITY = 2 / 3
+_MOST_COMPARED = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    groups: Indices  # [u]
+    names: list[str]
+    patches: Indices  # the first unit of each
+    areas: Floats  # in units; the largest patch of a group counts as endless
+
+    def badged(self, cell_in_ems: float) -> Indices:
+        """The units that bear their group's number."""
+        return self.patches[self.areas * cell_in_ems**2 >= ROOM_FOR_BADGE]
+
+
+@dataclass(frozen=True, eq=False)
+class Namer:
+    """Names a set of units by the category that most of its items have, or else by an item."""
+
+    fitted: FittedMap
+    sizes: Floats
+    layer: Layer | None = None
+
+    def name(self, units: Indices, medoid: str = "") -> str:
+        layer = self.layer
+        if layer and layer.shares is not None and not layer.ordered:
+            totals = layer.shares[units].sum(axis=0)
+            top = int(totals.argmax())
+            if top < layer.n_proper and totals[top] > _MAJORITY * totals.sum():
+                percent = int(100 * (totals[top] / totals.sum()))
+                return layer.swatches[top].name + f" ({percent}%)" * (percent < 100)
+        medoid = plain(medoid or self._central(units))
+        return f"around item {medoid}" if medoid.isdigit() else f"around {medoid}"
+
+    def grouping(self, cells: Cells, groups: Indices, medoids: Sequence[str] = ()) -> Grouping:
+        patches, counts = cells.pieces(groups)
+        areas, names = counts.astype(np.float64), []
+        for group in range(groups.max() + 1):
+            areas[np.argmax(counts * (groups[patches] == group))] = 1e9
+            name = self.name(np.flatnonzero(groups == group), medoids[group] if medoids else "")
+            names.append(f"{group} · {name}")
+        return Grouping(groups, names, patches, areas)
+
+    def _central(self, units: Indices) -> str:
+        units = units[self.sizes[units] > 0] if self.sizes[units].any() else units
+        others = units[:: 1 + len(units) // _MOST_COMPARED]
+        totals = self.fitted.between_units[np.ix_(units, others)] @ self.sizes[others]
+        return self._prototypes[units[totals.argmin()]]
+
+    @cached_property
+    def _prototypes(self) -> list[str]:
+        return self.fitted.prototype_names

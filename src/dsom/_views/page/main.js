@@ -1,0 +1,103 @@
+// Joins the controls to the state, and the state to what is drawn.
+import { aspect, fit, measureFrame, reveal, zoom } from "./camera.js";
+import { TITLES } from "./colouring.js";
+import { allUnits, clusters, data, items, map, sum, unitOfRow } from "./data.js";
+import { byId, html, onClick } from "./dom.js";
+import { saveCsv, saveSvg } from "./downloads.js";
+import { listenToKeys, ZOOM_STEP } from "./keyboard.js";
+import { showLegend } from "./legend.js";
+import { followCamera, markCursor, redrawMap, redrawOverlay } from "./picture.js";
+import { listenToPointer } from "./pointer.js";
+import { BY_NEARNESS, NO_SELECTION, NOTHING, selectUnits, state, update, watch } from "./state.js";
+import { showMoreRows, showTable, sortedRows } from "./table.js";
+import { counted } from "./text.js";
+import { showTooltip } from "./tooltip.js";
+import { showTree } from "./tree.js";
+
+// With many rows, the search waits for a pause in typing.
+const [MANY_ROWS, PAUSE] = [50_000, 200];
+let typing;
+
+function fillIn() {
+  const size = counted(
+    sum(allUnits, (unit) => items.counts[unit]),
+    "item",
+  );
+  document.title = data.title;
+  byId("title").textContent = data.title;
+  byId("subtitle").textContent = `${size} on ${counted(allUnits.length, "unit")}`;
+  byId("trust").append(...data.trust.map((sentence) => html("p", {}, sentence)));
+  byId("layer").append(...TITLES.map((title) => html("option", {}, title)));
+  byId("layer").selectedIndex = state.layer;
+  Object.assign(byId("cut"), { max: clusters.cuts.length - 1, value: state.cut });
+  byId("ridges").checked = map.showRidges;
+  byId("labels").checked = map.type.size > 0;
+  byId("labels").parentElement.hidden = !map.type.size;
+  byId("frame").style.setProperty("--aspect", aspect);
+}
+
+function clear() {
+  byId("search").value = "";
+  search();
+}
+
+const search = () => update({ ...NO_SELECTION, query: byId("search").value.trim() });
+
+function searchSoon() {
+  clearTimeout(typing);
+  if (unitOfRow.length < MANY_ROWS) search();
+  else typing = setTimeout(search, PAUSE);
+}
+
+function goToFirstMatch() {
+  clearTimeout(typing);
+  search();
+  if (!state.query || !sortedRows().length) return;
+  const unit = unitOfRow[sortedRows()[0]];
+  selectUnits([unit], false);
+  byId("frame").focus();
+  reveal(unit);
+  update({ cursor: unit });
+}
+
+function listenToControls() {
+  const on = (id, type, action) => byId(id).addEventListener(type, action);
+  on("layer", "change", ({ target }) => update({ layer: target.selectedIndex, classes: NOTHING }));
+  // A selected cluster is gone after another cut, but units that were picked one by one stay.
+  on("cut", "input", ({ target }) =>
+    update({ ...(state.name ? NO_SELECTION : {}), cut: +target.value }),
+  );
+  on("search", "input", searchSoon);
+  on("search", "keydown", ({ key }) => key === "Enter" && goToFirstMatch());
+  on("labels", "change", redrawMap);
+  on("ridges", "change", redrawMap);
+  const buttons = {
+    "zoom-in": () => zoom(ZOOM_STEP),
+    "zoom-out": () => zoom(1 / ZOOM_STEP),
+    "zoom-fit": fit,
+    "save-svg": saveSvg,
+    "save-csv": saveCsv,
+    more: showMoreRows,
+    clear,
+  };
+  for (const [id, action] of Object.entries(buttons)) onClick(byId(id), action);
+}
+
+watch(["layer", "cut", "classes"], redrawMap);
+watch(["anchors"], () => state.layer === BY_NEARNESS && redrawMap());
+watch(["units", "query"], redrawOverlay);
+watch(["layer", "cut", "units", "classes"], showLegend);
+watch(["cut", "units", "classes", "query", "order"], showTable);
+watch(["layer", "cut"], showTree);
+watch(["camera"], followCamera);
+watch(["cursor"], markCursor);
+watch(["cursor", "camera", "units"], showTooltip);
+fillIn();
+listenToControls();
+listenToPointer();
+listenToKeys();
+showLegend();
+showTable();
+showTree();
+measureFrame();
+new ResizeObserver(measureFrame).observe(byId("frame"));
