@@ -197,7 +197,8 @@ OTHERS = [
     "CLUSTAL W (1.8) multiple sequence alignment\n\n\na   AC-T\nb   AGGT\n    *  *\n",
     " 2 12\nAlpha     AACGTGGCCACA\nBeta      AAGGTCGCCACA\n",
     "# STOCKHOLM 1.0\na AC-T\nb AGGT\n//\n",
-    "#NEXUS\nbegin data; dimensions ntax=2 nchar=4;\nmatrix\na ACGT\nb AGGT\n;\nend;\n",
+    "#NEXUS\nbegin data; dimensions ntax=2 nchar=4; format datatype=dna;"
+    "\nmatrix\na ACGT\nb AGGT\n;\nend;\n",
     'id,name,size,count\nr1,"Lyon, Rhône",1.5,3\nr2,Graz,NA,1\nr3,Gent,2.5,7\n',
     "a\tb\tsimilarity\nx\ty\t0.9\nx\tz\t0.2\ny\tz\t0.1\n",
     "1: a 100.00 80.00\n2: b 80.00 100.00\n",
