@@ -20,10 +20,6 @@ def rounding_slack(matrix: Reals) -> float:
     return max(ROUNDING * typical_entry(matrix), _ROUNDING_OF_ONE if ordinary else 0.0)
 
 
-def rounding_tolerance(matrix: Reals) -> float:
-    return ROUNDING
-
-
 def typical_entry(matrix: Reals) -> float:
     """The median of about a thousand evenly spread entries, in absolute value, but for zeros."""
     sample = _sample(matrix)

@@ -144,9 +144,7 @@ def check_matrix(given: Reals, weights: Floats, team: Team) -> Dissimilarities:
     shares = np.ldexp(weights, weight_exponent)
     sums, smallest = survey = np.empty((2, n_items))
     if max(team.run(survey_columns, n_items, n_items, matrix, shares, LARGEST_ENTRY, survey)) >= 0:
-        check_entries(given)
-        row, column = np.argwhere(given < 0)[0]
-        _refuse(f"d[{row}, {column}]", float(given[row, column]))
+        return check_matrix(check_entries(given), weights, team)
     typical, slack = typical_entry(matrix), rounding_slack(given)
     _check_diagonal(matrix, slack)
     exactly_symmetric = _check_symmetry(given, matrix, slack, team)
