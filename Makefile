@@ -24,13 +24,14 @@ test: .venv/dev.installed
 test-slurm: .venv/dev.installed
 	$(BIN)/pytest -m slurm
 
-lint: .venv/dev.installed
+lint: .venv/dev.installed node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+	npm run --silent lint
 
 # Some parts only: make bench PARTS="speed quality"
 bench: .venv/bench.installed
@@ -41,4 +42,8 @@ $(BIN)/pip:
 
 .venv/%.installed: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) ".[workflow,$*]"
+	touch $@
+
+node_modules/.installed: package.json
+	npm install --no-package-lock --no-audit --no-fund
 	touch $@

@@ -36,7 +36,9 @@ def _compare(name: str, matrix: Reals, side: int, classes: list[str] | None = No
     for seed in (0, *range(5)):
         for method in _METHODS:
             seconds, labels = timed(_labels, method, matrix, side, seed)
-            hits = [order.hits(nearest[:, :k], labels, grid.hops).mean() for k in (10, 3, 30)]
+            hits = [
+                order.hits(labels, labels[nearest[:, :k]], grid.hops).mean() for k in (10, 3, 30)
+            ]
             error = errors.medoid_error(matrix, labels, np.ones(len(matrix)))
             purity = pd.crosstab(labels, classes).max(axis=1).sum() / len(labels) if classes else 0
             runs.append([seconds, error, len(set(labels)), purity, *hits])

@@ -10,8 +10,8 @@ from dsom._base.errors import InputError
 
 
 class Conventions:
-    # Tells scikit-learn that the input is distances, not a kernel.
-    metric = "precomputed"
+    # As for every argument added since the first release, pickles and subclasses may lack it.
+    metric: Any = "precomputed"
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The constructor's arguments."""
@@ -37,10 +37,11 @@ class Conventions:
     def __sklearn_tags__(self) -> Any:
         from sklearn.utils import InputTags, Tags, TargetTags
 
+        pairwise = self.metric == "precomputed"
         return Tags(
             estimator_type="clusterer",
             target_tags=TargetTags(required=False),
-            input_tags=InputTags(pairwise=True, positive_only=True),
+            input_tags=InputTags(pairwise=pairwise, positive_only=pairwise),
         )
 
     def __sklearn_is_fitted__(self) -> bool:

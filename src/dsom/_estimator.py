@@ -2,20 +2,26 @@
 
 import io
 import os
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from dsom._base.types import Indices
 from dsom._conventions import Conventions, not_fitted
 from dsom._data.frames import labelled_square, labelled_weights, new_rows
+from dsom._data.matrix import Matrix
+from dsom._data.metrics.choice import choose_metric
+from dsom._data.metrics.strings import StringMetric
 from dsom._data.validation import as_square, as_weights
 from dsom._grid import as_grid
 from dsom._model.file import read_map, rebuild, save_map, write_map
 from dsom._model.fitted import FittedMap
 from dsom._model.fitting import fit_matrix
-from dsom._model.placing import place_rows
+from dsom._model.fitting_items import fit_items
+from dsom._model.placing import place_items, place_rows
 from dsom._model.recipe import Recipe
 from dsom._old_pickles import Source as Source
 from dsom._old_pickles import take_model
@@ -47,34 +53,43 @@ class SOM(Conventions):
     grid_ = _of_the_map("grid")
     history_ = _of_the_map("history")
     item_names_ = _of_the_map("item_names")
-    n_features_in_ = _of_the_map("n_items")
 
-    def fit(self, d: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
+    @property
+    def n_features_in_(self) -> int:
+        """The columns that ``predict`` takes: features, or else one for each training item."""
+        n_items = len(self.labels_)
+        if isinstance(self._map.metric, StringMetric) or self._map.reference_items is None:
+            return n_items
+        return int(np.prod(self._map.reference_items.shape[1:]))
+
+    def fit(self, d: Any, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
         """Train the map.
 
         Parameters
         ----------
         d : array of shape (N, N), DataFrame, condensed vector, or what ``read_matrix`` returns
             Finite, non-negative and symmetric, with a zero diagonal. A contiguous float32 or
-            float64 array, memory-mapped or not, is neither copied nor changed.
+            float64 array, memory-mapped or not, is neither copied nor changed. With a
+            ``metric``, the items instead: strings, rows of features, or what the function takes.
         y : ignored
         sample_weight : array of shape (N,), optional
             How many times each item counts.
         """
         return self._fit(d, sample_weight, lambda labels, prototypes: None)
 
-    def fit_predict(
-        self, d: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None
-    ) -> Indices:
+    def fit_predict(self, d: Any, y: Any = None, sample_weight: ArrayLike | None = None) -> Indices:
         """Train the map, and return each item's unit."""
         return self.fit(d, sample_weight=sample_weight).labels_
 
-    def predict(self, d_new: ArrayLike) -> Indices:
+    def predict(self, d_new: Any) -> Indices:
         """The unit of each new item, from its dissimilarities to the training items, (n, N).
 
-        If the map knows its items' names, a DataFrame's columns are matched to them.
+        If the map knows its items' names, a DataFrame's columns are matched to them. A map that
+        was fitted on items takes the new items themselves.
         """
         fitted = fitted_map(self)
+        if fitted.metric is not None and takes_items(fitted, d_new):
+            return place_items(fitted, fitted.metric.encode(d_new), self.n_jobs).units
         rows, needed = new_rows(
             d_new, fitted.item_names, fitted.references, fitted.n_items, type(self).__name__
         )
@@ -87,22 +102,38 @@ class SOM(Conventions):
     def _fit(self, d: Any, sample_weight: Any, observe: Observer) -> Self:
         arguments = {n: v for n, v in vars(self).items() if n in Recipe.__dataclass_fields__}
         recipe = Recipe(**arguments | {"method": self._method, "grid": as_grid(self.grid)})
-        values, names = labelled_square(d)
-        matrix = as_square(values)
-        weights = as_weights(labelled_weights(sample_weight, names), len(matrix))
-        self._map = replace(fit_matrix(matrix, weights, recipe, observe), item_names=names)
+        if isinstance(self.metric, str) and self.metric == "precomputed":
+            values, names = labelled_square(d)
+            matrix = as_square(values)
+            weights = as_weights(labelled_weights(sample_weight, names), len(matrix))
+            fitted = fit_matrix(matrix, weights, recipe, observe)
+        else:
+            metric = choose_metric(self.metric, d)
+            items = metric.encode(d)
+            names = _names_of_items(d, isinstance(metric, StringMetric))
+            weights = as_weights(labelled_weights(sample_weight, names), len(items))
+            fitted = fit_items(items, metric, weights, recipe, observe)
+        self._map = replace(fitted, item_names=names)
         return self
 
     def __getstate__(self) -> dict[str, Any]:
         state = vars(self).copy()
         if "_map" in state:
-            write_map(state.pop("_map"), file := io.BytesIO())
-            state["model.npz"] = file.getvalue()
+            # Beside the model file goes what that does not hold.
+            fitted = state.pop("_map")
+            write_map(replace(fitted, reference_items=None), file := io.BytesIO())
+            names = fitted.item_names if fitted.sampling else None
+            function = getattr(fitted.metric, "function", None)
+            state["model.npz"] = file.getvalue(), function, fitted.reference_items, names
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "model.npz" in state:
-            self._map = read_map(io.BytesIO(state.pop("model.npz")), "The pickled map")
+            model, function, items, names = state.pop("model.npz")
+            fitted = read_map(io.BytesIO(model), "The pickled map", function)
+            self._map = replace(
+                fitted, reference_items=items, item_names=names or fitted.item_names
+            )
         elif "labels_" in state:
             self._map = rebuild(*take_model(state))
         vars(self).update(state)
@@ -117,3 +148,19 @@ def fitted_map(som: SOM) -> FittedMap:
     if "_map" not in vars(som):
         raise not_fitted(som)
     return som._map
+
+
+def takes_items(fitted: FittedMap, data: Any) -> bool:
+    """A map of strings takes their dissimilarities too, which cannot be mistaken for them."""
+    if not isinstance(fitted.metric, StringMetric):
+        return fitted.metric is not None
+    if isinstance(data, Matrix) or hasattr(data, "columns") or getattr(data, "ndim", 1) > 1:
+        return False
+    return isinstance(data, Collection) and isinstance(next(iter(data), ""), str)
+
+
+def _names_of_items(items: Any, are_strings: bool) -> list[str] | None:
+    """An index that does more than count; or else strings name themselves."""
+    if hasattr(items, "iloc") and not np.array_equal(items.index, np.arange(len(items))):
+        return list(map(str, items.index))
+    return list(map(str, items)) if are_strings else None

@@ -1,5 +1,6 @@
 """The Dissimilarity (Median) Self-Organizing Map."""
 
+from collections.abc import Callable
 from typing import Any
 
 from dsom._estimator import SOM
@@ -31,6 +32,15 @@ class MedianSOM(SOM):
         Threads; by default all usable cores. It never changes the result.
     random_state : int or NumPy generator, optional
         Seeds the random start and the refinement.
+    metric : str or function
+        ``"precomputed"`` if ``fit`` gets dissimilarities. Otherwise it gets items, compared by
+        ``"levenshtein"``, ``"indel"``, ``"hamming"``, ``"jaro_winkler"``, ``"gower"``, a metric
+        of scipy's ``cdist``, or ``f(items_a, items_b)``, which returns a 2-D array.
+    effort : float
+        With ``refine`` and more than 20,000 distinct items no matrix is built. Training then
+        computes about 10⁹ distances times this, and more give a closer fit.
+    whole_matrix : bool
+        Build the matrix whatever the number of items.
 
     Attributes
     ----------
@@ -48,6 +58,7 @@ class MedianSOM(SOM):
 
     __module__ = "dsom"  # the name that pickles record
     _method = "median"
+    effort, whole_matrix = 1.0, False
 
     def __init__(
         self,
@@ -59,6 +70,9 @@ class MedianSOM(SOM):
         refine: bool = False,
         n_jobs: int | None = None,
         random_state: Any = None,
+        metric: str | Callable[[Any, Any], Any] = "precomputed",
+        effort: float = 1.0,
+        whole_matrix: bool = False,
     ) -> None:
         self.grid = grid
         self.variant = variant
@@ -68,3 +82,6 @@ class MedianSOM(SOM):
         self.refine = refine
         self.n_jobs = n_jobs
         self.random_state = random_state
+        self.metric = metric
+        self.effort = effort
+        self.whole_matrix = whole_matrix

@@ -1,5 +1,6 @@
 """The batch relational Self-Organizing Map."""
 
+from collections.abc import Callable
 from typing import Any
 
 from dsom._estimator import SOM
@@ -14,7 +15,7 @@ class RelationalSOM(SOM):
 
     Parameters
     ----------
-    grid, n_iter, radius, init, n_jobs, random_state
+    grid, n_iter, radius, init, n_jobs, random_state, metric
         As for :class:`MedianSOM`.
 
     Attributes
@@ -39,6 +40,7 @@ class RelationalSOM(SOM):
         init: Any = "random",
         n_jobs: int | None = None,
         random_state: Any = None,
+        metric: str | Callable[[Any, Any], Any] = "precomputed",
     ) -> None:
         self.grid = grid
         self.n_iter = n_iter
@@ -46,3 +48,4 @@ class RelationalSOM(SOM):
         self.init = init
         self.n_jobs = n_jobs
         self.random_state = random_state
+        self.metric = metric

@@ -1,22 +1,32 @@
 """Measures of a fitted map.
 
-Those that take ``d`` want the matrix the map was fitted on, in any form that ``fit`` accepts, and
-weigh the items as ``fit`` did. None needs an N×N temporary.
+Those that take ``d`` want the data the map was fitted on, in any form that ``fit`` accepts, and
+weigh the items as ``fit`` did. Given a matrix, none needs an N×N temporary. Given more than 20,000
+items, all but the quantisation error are estimated from up to 2,000: those that training held out,
+if it did without their matrix.
 """
 
 from numbers import Integral
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from dsom._base.errors import InputError
-from dsom._base.team import row_chunks
-from dsom._base.types import Floats, Indices, Reals
+from dsom._base.types import Floats, Indices
+from dsom._data.comparing import all_pairs
 from dsom._data.frames import labelled_square
+from dsom._data.matrix import Matrix
+from dsom._data.metrics.strings import StringMetric
+from dsom._data.repeats import find_repeats
 from dsom._data.validation import as_square, check_entries
-from dsom._estimator import SOM, fitted_map
-from dsom._measures import clusters, errors, order
+from dsom._estimator import SOM, fitted_map, takes_items
+from dsom._measures import clusters, order
+from dsom._measures.errors import weighted_mean
+from dsom._measures.survey import HeldOutSurvey, Survey
 from dsom._model.fitted import FittedMap
 from dsom._training import ranks
+from dsom._training.sampling import MOST_HELD_OUT, MOST_IN_A_MATRIX
 
 __all__ = [
     "layout",
@@ -31,7 +41,7 @@ __all__ = [
 
 def quantization_error(som: SOM, d: ArrayLike) -> float:
     """The mean dissimilarity between an item and its unit. Lower is better."""
-    return errors.quantization_error(*_with_matrix(som, d))
+    return _survey(som, d).quantization_error()
 
 
 def topographic_error(som: SOM, d: ArrayLike) -> float:
@@ -40,7 +50,7 @@ def topographic_error(som: SOM, d: ArrayLike) -> float:
     Adjacent means one hop, across the seams of a torus too. Where several units tie for second,
     an item counts for the share of them that are not adjacent: the mean over random tie-breaks.
     """
-    return order.topographic_error(*_with_matrix(som, d))
+    return _survey(som, d).topographic_error()
 
 
 def medoid_error(som: SOM, d: ArrayLike) -> float:
@@ -48,8 +58,7 @@ def medoid_error(som: SOM, d: ArrayLike) -> float:
 
     It depends on the labels alone, so it can compare any two methods.
     """
-    fitted, matrix = _with_matrix(som, d)
-    return errors.medoid_error(matrix, fitted.labels, fitted.weights)
+    return _survey(som, d).medoid_error()
 
 
 def neighbour_hits(som: SOM, d: ArrayLike, n_neighbours: int = 10) -> float:
@@ -57,14 +66,16 @@ def neighbour_hits(som: SOM, d: ArrayLike, n_neighbours: int = 10) -> float:
     Higher is better. Of equally near items, the lowest numbers count."""
     if not isinstance(n_neighbours, Integral) or n_neighbours < 1:
         raise InputError(f"n_neighbours must be a whole number, 1 or more; got {n_neighbours!r}.")
-    return order.neighbour_hits(*_with_matrix(som, d), n_neighbours, som.n_jobs)
+    survey = _survey(som, d)
+    shares = order.hits(survey.labels, survey.units_of_neighbours(n_neighbours), som.grid_.hops)
+    return weighted_mean(shares, survey.weights)
 
 
 def layout(som: SOM, d: ArrayLike) -> float:
     """The rank correlation between the dissimilarity of two items and the distance between their
     units, over up to 200,000 pairs. Higher is better: near 0, far on the map means nothing."""
-    fitted, matrix = _with_matrix(som, d)
-    return ranks.layout(ranks.rank_pairs(matrix, fitted.weights), fitted.labels, fitted.topology)
+    survey = _survey(som, d)
+    return ranks.layout(survey.pairs, survey.labels, survey.fitted.topology)
 
 
 def u_matrix(som: SOM) -> Floats:
@@ -89,17 +100,39 @@ def super_clusters(som: SOM, n_clusters: int | str, linkage: str = "ward") -> In
     return clusters.super_clusters(fitted_map(som), n_clusters, linkage)
 
 
-def _with_matrix(som: SOM, d: ArrayLike) -> tuple[FittedMap, Reals]:
+def _survey(som: SOM, d: Any) -> Survey:
     fitted = fitted_map(som)
-    values, names = labelled_square(d)
-    matrix = as_square(values)
-    if len(matrix) != fitted.n_items:
+    if fitted.metric is None or _is_the_matrix(fitted, d):
+        values, names = labelled_square(d)
+        matrix = as_square(values)
+        _check_count(fitted, len(matrix))
+        if names and fitted.item_names and names != fitted.item_names:
+            raise InputError(
+                "This matrix has other labels or another order than the training matrix."
+            )
+        return Survey(fitted, check_entries(matrix), som.n_jobs)
+    items = fitted.metric.encode(d)
+    if len(items) > fitted.n_items:  # `make_map` trains on repeated items once
+        items = items[find_repeats(items).firsts]
+    _check_count(fitted, len(items))
+    if fitted.sampling is None and len(items) <= MOST_IN_A_MATRIX:
+        return Survey(fitted, all_pairs(fitted.metric, items, som.n_jobs), som.n_jobs)
+    rows = np.random.default_rng(0).permutation(len(items))[:MOST_HELD_OUT]
+    rows = fitted.sampling.held_out if fitted.sampling else np.sort(rows)
+    return HeldOutSurvey(fitted, items, fitted.labels, fitted.weights, rows, som.n_jobs)
+
+
+def _is_the_matrix(fitted: FittedMap, d: Any) -> bool:
+    if isinstance(fitted.metric, StringMetric):
+        return not takes_items(fitted, d)
+    rows_of_n = getattr(fitted.reference_items, "shape", ())[1:] == (fitted.n_items,)
+    square = getattr(d, "shape", None) == (fitted.n_items, fitted.n_items)
+    return isinstance(d, Matrix) or (square and not rows_of_n)
+
+
+def _check_count(fitted: FittedMap, n_items: int) -> None:
+    if n_items != fitted.n_items:
         raise InputError(
-            f"The map was fitted on {fitted.n_items} items, but this matrix has "
-            f"{len(matrix)}. Pass the training matrix."
+            f"The map was fitted on {fitted.n_items} items, but this data has {n_items}. "
+            f"Pass the training data."
         )
-    if names and fitted.item_names and names != fitted.item_names:
-        raise InputError("This matrix has other labels or another order than the training matrix.")
-    for chunk in row_chunks(*matrix.shape):
-        check_entries(matrix[chunk], chunk.start)
-    return fitted, matrix

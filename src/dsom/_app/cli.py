@@ -1,6 +1,7 @@
 """The ``dsom`` command. Nothing heavy is imported until the arguments are known to be good."""
 
 import argparse
+import shlex
 import signal
 import sys
 import warnings
@@ -30,6 +31,7 @@ _PREDICT_EXAMPLES = """examples:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
     arguments = vars(_parser().parse_args(argv))
     on_terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -38,6 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             print(_run(**arguments))
     except InputError as error:
         _say("error", error)
+        for remedy in getattr(error, "choices", []):  # options to add; later flags win
+            print(f"  {shlex.join(['dsom', *argv, *remedy])}", file=sys.stderr)
     except OSError as error:
         _say("error", f"{error.filename or arguments['out']}: {error.strerror or error}.")
     except MemoryError:

@@ -10,6 +10,7 @@ from dsom._app.training import TrainingSet
 from dsom._base.types import Indices
 from dsom._measures.clusters import choose_count
 from dsom._measures.profiles import profile_clusters
+from dsom._measures.survey import Survey
 from dsom._measures.traits import standing_out
 from dsom._measures.tree import build_tree, cut
 from dsom._model.fitted import FittedMap
@@ -27,18 +28,29 @@ def group_units(fitted: FittedMap, options: Options) -> tuple[Indices, dict[str,
 
 
 def cluster_table(
-    fitted: FittedMap, part: TrainingSet, item_groups: Indices, metadata: pd.DataFrame
+    fitted: FittedMap,
+    survey: Survey,
+    part: TrainingSet,
+    item_groups: Indices,
+    metadata: pd.DataFrame,
 ) -> pd.DataFrame:
     """``item_groups`` and ``metadata`` have a row for each item of the input."""
     assert fitted.groups is not None
     n_clusters = int(fitted.groups.max()) + 1
-    found = profile_clusters(part.matrix, fitted.groups[fitted.labels], part.weights, n_clusters)
+    found = profile_clusters(
+        survey.matrix, fitted.groups[survey.labels], survey.weights, n_clusters
+    )
+    medoids = [part.dataset.labels[row] for row in part.firsts[survey.rows[found.medoids]]]
+    for unseen in np.flatnonzero(found.medoids < 0):  # too small to have a held-out item
+        medoids[unseen] = fitted.prototype_names[
+            (fitted.sizes * (fitted.groups == unseen)).argmax()
+        ]
     columns = {name: typed(metadata[name]) for name in metadata}
     return pd.DataFrame(
         {
             "cluster": np.arange(n_clusters),
             "size": np.bincount(item_groups, minlength=n_clusters),
-            "medoid": [part.dataset.labels[part.rows[k]] if k >= 0 else "" for k in found.medoids],
+            "medoid": medoids,
             "spread": found.spreads,
             "silhouette": found.silhouettes,
             "stands_out": standing_out(columns, item_groups, n_clusters),

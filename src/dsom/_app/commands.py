@@ -36,6 +36,4 @@ def run_predict(model: str, new: str, out: Path, **options: Any) -> str:
     placed = predict_table(fitted, new, options)
     with replacing(out) as temporary:
         write_tsv(placed, temporary)
-    top = options.get("similarity", fitted.reading.get("similarity"))
-    read_as = "" if top is None else f", reading their values as similarities below {top:g}"
-    return f"Placed {len(placed):,} items{read_as}. See {out}"
+    return f"Placed {len(placed):,} items. See {out}"

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from dsom._app.inputs import load_data
+from dsom._app.measuring import training_error
 from dsom._app.options import Options
 from dsom._app.training import TrainingSet, train, training_set
-from dsom._measures.errors import quantization_error
 from dsom._model.file import save_map
 
 
@@ -20,4 +20,4 @@ def train_seed(entry: dict[str, Any], seed: int, threads: int, model: Path) -> d
     part, options = prepare(entry, seed=seed, jobs=threads)
     fitted = train(part, options)
     save_map(fitted, model)
-    return {"seed": seed, "quantization_error": quantization_error(fitted, part.matrix)}
+    return {"seed": seed, "quantization_error": training_error(fitted, part)}

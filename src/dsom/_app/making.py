@@ -11,11 +11,11 @@ from dsom._app.clustering import cluster_table, group_units
 from dsom._app.colouring import check_colour_by
 from dsom._app.finished import Finished
 from dsom._app.inputs import is_path, load_data, load_metadata
-from dsom._app.measuring import measure_map
+from dsom._app.measuring import measure_map, survey_of
 from dsom._app.options import Options
 from dsom._app.result import MapResult
 from dsom._app.tables import apart_from_ours, item_table, place, unit_table
-from dsom._app.training import TrainingSet, train, training_set
+from dsom._app.training import TrainingSet, train, training_set, with_all_items
 from dsom._base.version import __version__
 from dsom._measures import order
 from dsom._model.fitted import FittedMap
@@ -53,6 +53,9 @@ def finish(
     """Place every item on a fitted map, unless that is done, and measure it."""
     dataset, metadata = part.dataset, apart_from_ours(metadata, part.dataset.weights is not None)
     placed = placed or place(fitted, dataset.content, fitted.references, options.jobs)
+    distinct = Placement._make(values[part.firsts] for values in placed)
+    fitted = with_all_items(fitted, part, distinct)
+    survey = survey_of(fitted, part, distinct)
     items = item_table(fitted, dataset.labels, placed)
     counts = np.bincount(placed.units, minlength=fitted.grid.n_units)
     units = unit_table(fitted).assign(count=counts, u_matrix=order.u_matrix(fitted))
@@ -63,7 +66,7 @@ def finish(
         "n_training_items": fitted.n_items,
         "n_units": len(units),
         "n_units_used": int(np.count_nonzero(counts)),
-        **measure_map(fitted, part, options.jobs),
+        **measure_map(survey, len(part.firsts)),
         "u_matrix": units.u_matrix.tolist(),
     }
     clusters = None
@@ -71,7 +74,7 @@ def finish(
         groups, verdict = group_units(fitted, options)
         fitted = replace(fitted, groups=groups)
         units["cluster"], items["cluster"] = groups, groups[placed.units]
-        clusters = cluster_table(fitted, part, groups[placed.units], metadata)
+        clusters = cluster_table(fitted, survey, part, groups[placed.units], metadata)
         summary |= verdict | {"trust": summary["trust"] + verdict.get("trust", [])}
     items = pd.concat([items, metadata], axis=1)
     if dataset.weights is not None:

@@ -25,6 +25,10 @@ class Options(ReadingOptions):
     iterations: int = option(100, "of training", int, "N", least=1)
     init: str = option("random", "the first prototypes", words=("random", "mds"))
     sample: int | None = option(None, "train on N distinct items; place all", int, "N", least=2)
+    effort: float = option(
+        1.0, "above 20,000 items: X times the training time, for a closer fit", float, "X", least=0
+    )
+    whole_matrix: bool = option(False, "build the matrix above 20,000 items too", bool)
     clusters: Any = option(
         None, "group the units into K super-clusters", int, "K|auto", ("auto",), 1, trains=False
     )

@@ -60,6 +60,11 @@ class MapResult:
     def __repr__(self) -> str:
         return f"<MapResult: {len(self.items):,} items on a {self.summary['grid']} grid>"
 
+    def _repr_html_(self) -> str:
+        from dsom._app.pictures import notebook_html
+
+        return notebook_html(self._finished())
+
     def _finished(self) -> Finished:
         public = self.items, self.units, self.summary, self.clusters
         return Finished(fitted_map(self.som), *public, **self._others)

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from dsom._base.progress import progress
 from dsom._base.types import Indices
 from dsom._data.dataset import Items
 from dsom._data.matrix import Matrix
@@ -21,8 +20,7 @@ def place(
     if isinstance(content, Matrix):
         return place_rows(fitted, content.values, needed, n_jobs)
     firsts, copy_of = find_repeats(content.values)
-    with progress("Placing", len(firsts)) as bar:
-        units, distances = place_items(fitted, content.values[firsts], n_jobs, bar.update)
+    units, distances = place_items(fitted, content.values[firsts], n_jobs)
     return Placement(units[copy_of], distances[copy_of])
 
 

@@ -18,6 +18,9 @@ from dsom._data.repeats import find_repeats
 from dsom._grid import Grid
 from dsom._model.fitted import FittedMap
 from dsom._model.fitting import fit_matrix
+from dsom._model.fitting_items import fit_compared
+from dsom._model.fitting_large import extended, fit_large
+from dsom._model.placing import Placement
 from dsom._model.recipe import Recipe
 
 
@@ -26,9 +29,23 @@ class TrainingSet:
     """The part of a data set to train on. Repeated items are one, named after the first."""
 
     dataset: Dataset
-    rows: Indices
-    weights: Floats
+    firsts: Indices  # the row of each distinct item
+    totals: Floats  # the weight of each, with its copies
+    chosen: Indices  # which of them to train on
+    streams: bool  # whether that is done without their matrix
     n_jobs: int | None
+
+    @property
+    def rows(self) -> Indices:
+        return self.firsts[self.chosen]
+
+    @property
+    def weights(self) -> Floats:
+        return self.totals[self.chosen]
+
+    @property
+    def is_a_sample(self) -> bool:
+        return len(self.chosen) < len(self.firsts)
 
     @cached_property
     def matrix(self) -> Reals:
@@ -39,48 +56,74 @@ class TrainingSet:
 
 
 def training_set(dataset: Dataset, options: Options) -> TrainingSet:
-    n_rows = len(dataset.labels)
-    weights = np.ones(n_rows) if dataset.weights is None else dataset.weights
+    rows = np.arange(len(dataset.labels))
+    weights = np.ones(len(rows)) if dataset.weights is None else dataset.weights
     if isinstance(dataset.content, Matrix):
         if options.sample is not None:
-            raise InputError("This is a matrix, and --sample is for strings only.")
-        return TrainingSet(dataset, np.arange(n_rows), weights, options.jobs)
-    rows, copy_of = find_repeats(dataset.content.values)
-    weights = np.bincount(copy_of, weights).astype(np.float64)
-    if options.sample is not None and options.sample < len(rows):
+            raise InputError("This is a matrix, and --sample is for strings only, or features.")
+        return TrainingSet(dataset, rows, weights, rows, False, options.jobs)
+    firsts, copy_of = find_repeats(dataset.content.values)
+    totals, chosen = np.bincount(copy_of, weights).astype(np.float64), rows[: len(firsts)]
+    if options.sample is not None and options.sample < len(firsts):
         rng = np.random.default_rng(options.seed)
-        chosen = np.sort(rng.choice(len(rows), options.sample, replace=False))
-        rows, weights = rows[chosen], weights[chosen]
-    return TrainingSet(dataset, rows, weights, options.jobs)
+        chosen = np.sort(rng.choice(len(firsts), options.sample, replace=False))
+    streams = _recipe(options, Grid.hexagonal(1, 1)).avoids_matrix(len(chosen))
+    return TrainingSet(dataset, firsts, totals, chosen, streams, options.jobs)
 
 
 def train(part: TrainingSet, options: Options) -> FittedMap:
-    dataset = part.dataset
-    recipe = Recipe(
+    """If it streams, the map has only some of the items until `with_all_items`."""
+    dataset, items, rows = part.dataset, part.dataset.content, part.rows
+    recipe = _recipe(options, choose_grid(options, len(rows), part.streams))
+    if part.streams:
+        assert isinstance(items, Items)
+        fitted = fit_large(items.values[rows], items.metric, part.weights, recipe, lambda *_: None)
+        assert fitted.sampling is not None
+        rows = rows[fitted.sampling.rows]
+    else:
+        matrix = part.matrix
+        with progress("Training", options.iterations) as bar:
+            how = part.weights, recipe, lambda *_: bar.update()
+            if isinstance(items, Items):
+                fitted = fit_compared(matrix, items.values[rows], items.metric, *how)
+            else:
+                fitted = fit_matrix(matrix, *how, dataset.checked)
+    names = [dataset.labels[row] for row in rows]
+    return replace(fitted, item_names=names, reading=dataset.reading)
+
+
+def with_all_items(fitted: FittedMap, part: TrainingSet, placed: Placement) -> FittedMap:
+    """``placed`` has a place for each of the distinct items."""
+    if fitted.sampling is None or fitted.sampling.rows is None:
+        return fitted
+    chosen = Placement._make(values[part.chosen] for values in placed)
+    labels = part.dataset.labels
+    names = labels if len(part.chosen) == len(labels) else [labels[row] for row in part.rows]
+    return replace(extended(fitted, fitted.sampling.rows, chosen, part.weights), item_names=names)
+
+
+def _recipe(options: Options, grid: Grid) -> Recipe:
+    return Recipe(
         "relational" if options.method == "relational" else "median",
-        choose_grid(options, len(part.rows)),
+        grid,
         n_iter=options.iterations,
         init=options.init,
         n_jobs=options.jobs,
         random_state=options.seed,
         refine=options.method == "refined",
+        metric=options.metric or "precomputed",
+        effort=options.effort,
+        whole_matrix=options.whole_matrix,
     )
-    matrix = part.matrix
-    with progress("Training", options.iterations) as bar:
-        fitted = fit_matrix(matrix, part.weights, recipe, lambda *_: bar.update(), dataset.checked)
-    names = [dataset.labels[row] for row in part.rows]
-    fitted = replace(fitted, item_names=names, reading=dataset.reading)
-    if not isinstance(items := dataset.content, Items):
-        return fitted
-    references = items.values[part.rows[fitted.references]]
-    return replace(fitted, metric=items.metric, reference_items=references)
 
 
-def choose_grid(options: Options, n_items: int) -> Grid:
+def choose_grid(options: Options, n_items: int, streams: bool = False) -> Grid:
     grid = options.grid
     if not isinstance(grid, Grid):
         make = Grid.hexagonal if options.shape == "hexagonal" else Grid.rectangular
-        rows, cols = _default_size(n_items, options.toroidal) if grid is None else _size(grid)
+        # Placing costs N × M, so the grid stops growing with the data.
+        basis = min(n_items, 50_000) if streams else n_items
+        rows, cols = _default_size(basis, options.toroidal) if grid is None else _size(grid)
         grid = make(rows, cols, options.toroidal)
     if grid.n_units > n_items:
         raise InputError(

@@ -10,7 +10,9 @@ _FORMULA = re.compile(r"'*\s*(?![-+]?\d*[.,]?\d+([eE][-+]?\d+)?$)[-+=@].", re.DO
 
 
 def write_tsv(table: pd.DataFrame, path: Path) -> None:
-    texts = {name: table[name].map(_as_text) for name in table.select_dtypes(exclude="number")}
+    texts = {
+        name: table[name].map(_as_text) for name in table.select_dtypes(exclude=["number", "bool"])
+    }
     safe = pd.DataFrame({name: texts.get(name, table[name]) for name in table})
     safe.rename(columns=_as_text).to_csv(
         path, sep="\t", index=False, float_format="%.10g", lineterminator="\n"

@@ -8,13 +8,16 @@ from dsom._kernels.lanes import load_double, lowest_lane
 
 
 @kernel
-def nearest_items(start: int, stop: int, matrix: Reals, beyond: float, found: Indices) -> None:
-    """Fill ``found[i]`` with the items nearest to i of those farther than ``beyond``, in order,
-    the lowest number first on a tie. Where there are too few, i itself fills the rest."""
-    n_items, count = len(matrix), found.shape[1]
+def nearest_items(
+    start: int, stop: int, matrix: Reals, beyond: float, selves: Indices, found: Indices
+) -> None:
+    """Fill ``found[i]`` with the columns nearest to row i of those farther than ``beyond``, in
+    order, the lowest first on a tie. ``selves[i]`` is left out, but fills what places remain."""
+    n_items, count = matrix.shape[1], found.shape[1]
     distances = np.empty(count)
     for item in range(start, stop):
-        distances[:], found[item] = np.inf, item
+        for place in range(count):
+            distances[place], found[item, place] = np.inf, selves[item]
         for first in range(0, n_items, 8):
             limit = distances[count - 1]
             if (
@@ -24,7 +27,7 @@ def nearest_items(start: int, stop: int, matrix: Reals, beyond: float, found: In
                 continue
             for other in range(first, min(first + 8, n_items)):
                 distance, place = matrix[item, other], count - 1
-                if beyond < distance < distances[place] and other != item:
+                if beyond < distance < distances[place] and other != selves[item]:
                     while place and distances[place - 1] > distance:
                         distances[place], found[item, place] = (
                             distances[place - 1],

@@ -151,8 +151,8 @@ def _disorder_change(moves: Indices, labels: Indices, links: Links) -> float:
 
 
 @step
-def _swap(matrix: Reals, candidate: int, unit: int, moves: Indices, medoids: Medoids) -> None:
-    medoids.prototypes[unit], row = candidate, matrix[candidate]
+def _swap(matrix: Reals, row: Reals, unit: int, moves: Indices, medoids: Medoids) -> None:
+    """Bring the items up to date with the unit's new prototype, which has this row."""
     for move in range(len(moves)):
         item, source, target = moves[move, 0], moves[move, 1], moves[move, 2]
         medoids.labels[item] = target
@@ -203,10 +203,44 @@ def try_swaps(
             disorder = _disorder_change(moves[:count], medoids.labels, links) if price else 0.0
             gain = -(error + price * disorder)
             if gain > _LEAST_GAIN * totals[0] and totals[0] + error <= max(error_limit, totals[0]):
-                _swap(matrix, candidate, unit, moves[:count], medoids)
+                medoids.prototypes[unit] = candidate
+                _swap(matrix, row, unit, moves[:count], medoids)
                 _index_classes(medoids, classes)
                 totals[0] += error
                 totals[1] += disorder
                 swaps += 1
                 break
     return swaps
+
+
+@kernel
+def try_streamed(
+    start: int,
+    stop: int,
+    rows: Reals,
+    candidates: Indices,
+    prototypes: Indices,
+    to_units: Reals,
+    medoids: Medoids,
+) -> None:
+    """As `try_swaps` without the grid, for candidates that come with their ``rows``. ``to_units``
+    stands in for the matrix, with a column for each unit. Not for several threads."""
+    n_items, n_units = to_units.shape
+    classes = _Classes(np.empty(n_units, np.int64), np.empty(n_items, np.int64), np.empty(n_units))
+    found, moves = np.empty(n_items + 1, np.int64), np.empty((n_items, 3), np.int64)
+    changes = np.empty(n_units)
+    _index_classes(medoids, classes)
+    for offer in range(start, stop):
+        row = rows[offer]
+        attracted = found[: _attracted(row, medoids.second, found)]
+        unit = _error_changes(row, attracted, medoids, classes.removal, changes)
+        if changes[unit] >= 0:
+            continue
+        count, error = _list_moves(row, unit, attracted, medoids, classes, moves)
+        if -error > _LEAST_GAIN * medoids.totals[0]:
+            prototypes[unit] = candidates[offer]
+            for item in range(n_items):
+                to_units[item, unit] = row[item]
+            _swap(to_units, row, unit, moves[:count], medoids)
+            _index_classes(medoids, classes)
+            medoids.totals[0] += error

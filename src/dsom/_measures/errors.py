@@ -4,18 +4,10 @@ import numpy as np
 
 from dsom._base.team import row_chunks
 from dsom._base.types import Floats, Indices, Reals
-from dsom._model.fitted import FittedMap
-from dsom._model.placing import runs_of_rows, to_own_units
 
 
 def weighted_mean(values: Floats, weights: Floats) -> float:
     return float(np.average(values, weights=weights / weights.max()))
-
-
-def quantization_error(fitted: FittedMap, matrix: Reals) -> float:
-    runs = runs_of_rows(matrix, fitted.references)
-    own = [to_own_units(fitted, columns, fitted.labels[chunk]) for chunk, columns in runs]
-    return weighted_mean(np.concatenate(own), fitted.weights)
 
 
 def medoid_error(matrix: Reals, labels: Indices, weights: Floats) -> float:

@@ -2,23 +2,24 @@
 
 import json
 import os
-import zipfile
-import zlib
-from dataclasses import asdict, replace
+from collections.abc import Callable
+from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
 
 from dsom._base.errors import InputError
 from dsom._base.writing import replacing
-from dsom._data.metrics.strings import StringMetric
+from dsom._data.metrics.choice import restore_metric
+from dsom._data.packing import pack_items, unpack_items
 from dsom._grid import Grid, Lattice, edges_of
-from dsom._model.fitted import FittedMap
+from dsom._model.fitted import FittedMap, Sampling
+from dsom._model.header import FORMAT_VERSION, header_of, migrate
 from dsom._training.classes import ClassPairs
 from dsom._training.relational import Means
 from dsom._training.relational_steps import Centres
 
-FORMAT_VERSION = 2
+Function = Callable[..., Any] | None
 
 
 def save_map(fitted: FittedMap, path: str | os.PathLike[str]) -> None:
@@ -26,70 +27,59 @@ def save_map(fitted: FittedMap, path: str | os.PathLike[str]) -> None:
         write_map(fitted, file)
 
 
-def load_map(path: str | os.PathLike[str]) -> FittedMap:
+def load_map(path: str | os.PathLike[str], function: Function = None) -> FittedMap:
     with open(path, "rb") as file:  # noqa: PTH123
-        return read_map(file, str(path))
+        return read_map(file, str(path), function)
 
 
 def write_map(fitted: FittedMap, file: IO[bytes]) -> None:
-    lattice = fitted.grid._lattice
-    texts = None
-    if fitted.reference_items is not None:
-        texts = np.full(fitted.n_items, "", object)
-        texts[fitted.references] = fitted.reference_items
-    fasta = isinstance(fitted.metric, StringMetric) and fitted.metric.ignore_case
-    header = {
-        "format_version": FORMAT_VERSION,
-        "method": fitted.method,
-        "settings": fitted.settings,
-        "lattice": lattice and asdict(lattice),
-        "item_names": fitted.item_names,
-        "objective": fitted.objective,
-        "fence": fitted.fence,
-        "source": {
-            "format": fitted.metric and ("fasta" if fasta else "strings"),
-            "texts": texts,
-            "similarity": fitted.reading.get("similarity"),
-        },
-    }
     arrays: dict[str, Any] = {
-        "labels": fitted.labels,
+        "labels": fitted.labels.astype(np.uint16),
         "prototypes": fitted.prototypes,
         "weights": fitted.weights,
         "between_units": fitted.between_units,
         **{f"history_{name}": values for name, values in fitted.history.items()},
     }
-    if fitted.class_pairs is not None:
-        arrays |= {"class_mean": fitted.class_pairs.mean, "class_rms": fitted.class_pairs.rms}
-    if fitted.groups is not None:
-        arrays["groups"] = fitted.groups
-    if lattice is None:
+    if pairs := fitted.class_pairs:  # both are symmetric, so each needs half a table
+        arrays["class_pairs"] = np.triu(pairs.mean) + np.tril(pairs.rms, -1)
+        arrays["class_rms"] = pairs.rms.diagonal()
+    if fitted.grid._lattice is None:
         arrays |= {"edges": edges_of(fitted.grid), "positions": fitted.grid.positions}
     if means := fitted.means:
         arrays |= means.centres._asdict() | {"factors": means.factors, "whole": means.whole}
-    text = json.dumps(header, default=lambda value: np.asarray(value).tolist())
+    if fitted.reference_items is not None:
+        arrays |= {f"items_{n}": part for n, part in pack_items(fitted.reference_items).items()}
+    optional = {"groups": fitted.groups, **(fitted.sampling._asdict() if fitted.sampling else {})}
+    arrays |= {name: values for name, values in optional.items() if values is not None}
+    text = json.dumps(header_of(fitted), default=lambda value: np.asarray(value).tolist())
     np.savez_compressed(file, header=np.frombuffer(text.encode(), np.uint8), **arrays)
 
 
-def read_map(file: IO[bytes], name: str) -> FittedMap:
+def read_map(file: IO[bytes], name: str, function: Function = None) -> FittedMap:
     try:
         with np.load(file, allow_pickle=False) as archive:
             arrays = dict(archive)
         header = json.loads(arrays.pop("header").tobytes())
-        if header["format_version"] <= FORMAT_VERSION:
-            return rebuild(header, arrays, _grid(header, arrays))
-    except (
-        *(ValueError, KeyError, TypeError, IndexError, EOFError, OSError),
-        *(zipfile.BadZipFile, zlib.error),
-    ) as error:
+        version = header["format_version"]
+        fitted = (
+            rebuild(header, arrays, _grid(header, arrays)) if version <= FORMAT_VERSION else None
+        )
+    # The parsers of zip, zlib and .npy headers raise nearly every kind of error on damaged bytes.
+    except Exception as error:
         raise InputError(
             f"{name} is not a dsom model, or it is damaged. Use the model.npz that "
             f"`dsom map` or `save` wrote, or train the map again."
         ) from error
-    raise InputError(
-        f"{name} has format version {header['format_version']}, and this dsom reads up to "
-        f"{FORMAT_VERSION}. Upgrade dsom."
-    )
+    if fitted is None:
+        raise InputError(
+            f"{name} has format version {version}, and this dsom reads up to "
+            f"{FORMAT_VERSION}. Upgrade dsom."
+        )
+    if function is None:
+        return fitted
+    if fitted.metric is None:
+        raise InputError(f"{name} was trained on a matrix. Load it without metric=.")
+    return replace(fitted, metric=restore_metric(**header["metric"], function=function))
 
 
 def _grid(header: dict[str, Any], arrays: dict[str, Any]) -> Grid:
@@ -99,19 +89,23 @@ def _grid(header: dict[str, Any], arrays: dict[str, Any]) -> Grid:
 
 
 def rebuild(header: dict[str, Any], arrays: dict[str, Any], grid: Grid) -> FittedMap:
+    migrate(header, arrays)
     n_items, n_units = len(arrays["labels"]), grid.n_units
 
     # Kernels do not check their indices, so a damaged file must stop here.
-    def indices(name: str, length: int, bound: int) -> np.ndarray:
+    def indices(name: str, length: int, bound: float) -> np.ndarray:
         values = arrays[name].astype(np.int64, casting="safe").reshape(length)
-        if values.min() < 0 or values.max() >= bound:
+        if values.min(initial=0) < 0 or values.max(initial=0) >= bound:
             raise ValueError(f"{name} is out of range")
         return values
 
     def numbers(name: str, *shape: int) -> np.ndarray:
         return arrays[name].astype(np.float64).reshape(shape)
 
-    means = None
+    def named(prefix: str) -> dict[str, np.ndarray]:
+        return {n.removeprefix(prefix): v for n, v in arrays.items() if n.startswith(prefix)}
+
+    means = pairs = sampling = None
     if header["method"] == "relational":
         centres = Centres(
             indices("classes", n_items, n_units),
@@ -120,10 +114,15 @@ def rebuild(header: dict[str, Any], arrays: dict[str, Any], grid: Grid) -> Fitte
             numbers("offsets", n_units),
         )
         means = Means(centres, numbers("factors", n_items), bool(arrays["whole"]))
-    pairs = None
-    if "class_mean" in arrays:
-        pairs = ClassPairs._make(numbers(f"class_{n}", n_units, n_units) for n in ("mean", "rms"))
-    settings, source = header["settings"], header["source"]
+    if "class_pairs" in arrays:
+        both = numbers("class_pairs", n_units, n_units)
+        upper, lower = np.triu(both, 1), np.tril(both, -1)
+        rms = lower + lower.T + np.diag(numbers("class_rms", n_units))
+        pairs = ClassPairs(np.triu(both) + upper.T, rms)
+    if "held_out" in arrays:
+        rows = indices("rows", n_items, np.inf) if "rows" in arrays else None
+        sampling = Sampling(rows, indices("held_out", -1, n_items if rows is None else np.inf))
+    settings = header["settings"]
     fitted = FittedMap(
         grid,
         settings | {"radius": None if settings["radius"] is None else tuple(settings["radius"])},
@@ -131,17 +130,20 @@ def rebuild(header: dict[str, Any], arrays: dict[str, Any], grid: Grid) -> Fitte
         indices("prototypes", n_units, n_items),
         numbers("weights", n_items),
         numbers("between_units", n_units, n_units),
-        {n.removeprefix("history_"): v for n, v in arrays.items() if n.startswith("history_")},
+        named("history_"),
         pairs,
-        header.get("objective"),
-        header.get("fence"),
+        header["objective"],
+        header["fence"],
         means,
         header["item_names"],
-        groups=indices("groups", n_units, n_units) if "groups" in arrays else None,
-        reading={} if source["similarity"] is None else {"similarity": source["similarity"]},
+        header["metric"] and restore_metric(**header["metric"]),
+        unpack_items(named("items_")) if named("items_") else None,
+        header["reading"],
+        indices("groups", n_units, n_units) if "groups" in arrays else None,
+        sampling,
+        header["unit_names"],
     )
-    if source["texts"] is None:
-        return fitted
-    metric = StringMetric(ignore_case=source["format"] == "fasta")
-    references = metric.encode(source["texts"])[fitted.references]
-    return replace(fitted, metric=metric, reference_items=references)
+    expected = (fitted.item_names, n_items), (fitted.reference_items, len(fitted.references))
+    if any(values is not None and len(values) != length for values, length in expected):
+        raise ValueError("the names or the items are incomplete")
+    return fitted

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,13 @@ from dsom._training.classes import ClassPairs
 from dsom._training.loop import History
 from dsom._training.relational import Means
 from dsom._training.topology import Topology
+
+
+class Sampling(NamedTuple):
+    """Of a map that was trained without the matrix of its items."""
+
+    rows: Indices | None  # until all are placed, which of them the map has
+    held_out: Indices  # those that training did not use
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +45,10 @@ class FittedMap:
     reference_items: Batch | None = None
     reading: dict[str, Any] = field(default_factory=dict)  # as in `Dataset`
     groups: Indices | None = None  # [u]: its super-cluster, if those were asked for
+    sampling: Sampling | None = None
+    unit_names: list[str] | None = (
+        None  # the prototypes' names, where a file has dropped the others
+    )
 
     @property
     def method(self) -> str:
@@ -49,12 +60,18 @@ class FittedMap:
 
     @property
     def names(self) -> list[str]:
-        return self.item_names or numbered(self.n_items)
+        if self.item_names:
+            return self.item_names
+        names = numbered(self.n_items)
+        for item, name in zip(self.prototypes, self.prototype_names, strict=True):
+            names[item] = name
+        return names
 
     @property
     def prototype_names(self) -> list[str]:
-        names = self.item_names
-        return [names[item] if names else str(item) for item in self.prototypes]
+        if self.item_names:
+            return [self.item_names[item] for item in self.prototypes]
+        return self.unit_names or [str(item) for item in self.prototypes]
 
     @property
     def sizes(self) -> Floats:

@@ -10,6 +10,7 @@ from dsom._base.memory import require_training_memory
 from dsom._base.team import Team, count_threads
 from dsom._base.types import Floats, Reals
 from dsom._data.validation import Dissimilarities, check_matrix
+from dsom._grid import Grid
 from dsom._model.fitted import FittedMap
 from dsom._model.placing import place_rows
 from dsom._model.recipe import Recipe
@@ -35,11 +36,7 @@ def fit_matrix(
     require_training_memory(len(matrix), grid.n_units)
     with Team(count_threads(recipe.n_jobs)) as team:
         data = checked or check_matrix(matrix, weights, team)
-        if len(matrix) < grid.n_units:
-            raise InputError(
-                f"The grid has {grid.n_units} units, but the matrix has fewer items "
-                f"(n_samples={len(matrix)}). Choose a smaller grid."
-            )
+        check_room(grid, len(matrix))
         start = initial_prototypes(recipe.init, data.matrix, grid, rng)
         job = Job(data, Topology(grid), start, recipe.radii(), rng, team, observe)
         trained, means = (
@@ -65,6 +62,14 @@ def fit_matrix(
     return replace(fitted, labels=placed.units)
 
 
+def check_room(grid: Grid, n_items: int) -> None:
+    if n_items < grid.n_units:
+        raise InputError(
+            f"The grid has {grid.n_units} units, but there are fewer items "
+            f"(n_samples={n_items}). Choose a smaller grid."
+        )
+
+
 def fence(distances: Floats) -> float:
     """The dissimilarity to its unit beyond which an item is far: past the 99th percentile of the
     training items by as much again as that is past the 90th, or past their maximum by half that.
@@ -77,7 +82,7 @@ def fence(distances: Floats) -> float:
 
 
 def _median(job: Job, recipe: Recipe) -> Trained:
-    matrix, steps = job.data.matrix, _steps(job, recipe.variant)
+    matrix, steps = job.data.matrix, steps_for(job, recipe.variant)
     prototypes, history = train(steps, job)
     labels, _ = steps.assign(prototypes)
     del steps
@@ -96,7 +101,7 @@ def _median(job: Job, recipe: Recipe) -> Trained:
     return Trained(labels, prototypes, distances, between, history, objective)
 
 
-def _steps(job: Job, variant: str) -> Steps:
+def steps_for(job: Job, variant: str) -> Steps:
     if variant == "fast":
         return FastSteps(job.data.terms, job.topology, job.team)
     return PaperSteps(PAPER_VARIANTS[variant], job.data.terms, job.topology, Team(1))

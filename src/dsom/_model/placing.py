@@ -3,11 +3,12 @@
 A run of items comes as ``columns``: for each, its dissimilarities to the map's references.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from dsom._base.progress import progress
 from dsom._base.team import Team, count_threads, row_chunks
 from dsom._base.types import Floats, Indices, Reals
 from dsom._data.comparing import precision, rows_per_call
@@ -30,23 +31,25 @@ def place_rows(fitted: FittedMap, rows: Reals, needed: Indices, n_jobs: int | No
     return _place(fitted, (columns for _, columns in runs_of_rows(rows, needed)), n_jobs)
 
 
-def place_items(
-    fitted: FittedMap,
-    batch: Batch,
-    n_jobs: int | None,
-    advance: Callable[[int], object] = lambda n_items: None,
-) -> Placement:
+def place_items(fitted: FittedMap, batch: Batch, n_jobs: int | None) -> Placement:
+    def runs() -> Iterator[Reals]:
+        for _, columns in runs_of_items(fitted, batch, n_jobs):
+            yield columns
+            bar.update(columns.shape[1])
+
+    with progress("Placing", len(batch)) as bar:
+        return _place(fitted, runs(), n_jobs)
+
+
+def runs_of_items(
+    fitted: FittedMap, batch: Batch, n_jobs: int | None
+) -> Iterator[tuple[slice, Reals]]:
     metric, references = fitted.metric, fitted.reference_items
     assert metric is not None and references is not None
-    dtype, step = precision(fitted.n_items), rows_per_call(metric, references)
-
-    def runs() -> Iterator[Reals]:
-        for start in range(0, len(batch), step):
-            run = batch[start : start + step]
-            yield read_only(metric.between(references, run, dtype, n_jobs))
-            advance(len(run))
-
-    return _place(fitted, runs(), n_jobs)
+    dtype = np.float32 if fitted.sampling else precision(fitted.n_items)
+    step = rows_per_call(metric, references)
+    for run in (slice(start, start + step) for start in range(0, len(batch), step)):
+        yield run, read_only(metric.between(references, batch[run], dtype, n_jobs))
 
 
 def runs_of_rows(rows: Reals, needed: Indices) -> Iterator[tuple[slice, Reals]]:

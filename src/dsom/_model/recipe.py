@@ -1,7 +1,7 @@
 """The estimators' arguments, checked."""
 
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,11 @@ import numpy as np
 from dsom._base.errors import InputError
 from dsom._base.types import Floats
 from dsom._grid import Grid
+from dsom._training import sampling
 from dsom._training.topology import default_radius
 from dsom._training.variants import VARIANTS
+
+_MOST_EFFORT = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,9 @@ class Recipe:
     random_state: Any = None
     variant: str = "fast"
     refine: bool = False
+    metric: Any = "precomputed"
+    effort: float = 1.0
+    whole_matrix: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.n_iter, Integral) or self.n_iter < 1:
@@ -36,8 +42,16 @@ class Recipe:
             )
         if self.variant not in VARIANTS:
             raise InputError(f"variant must be one of {', '.join(VARIANTS)}; got {self.variant!r}.")
-        if self.refine not in (True, False):
-            raise InputError(f"refine must be True or False; got {self.refine!r}.")
+        for name in ("refine", "whole_matrix"):
+            if (value := getattr(self, name)) not in (True, False):
+                raise InputError(f"{name} must be True or False; got {value!r}.")
+        if not (isinstance(self.effort, Real) and 0 < float(self.effort) <= _MOST_EFFORT):
+            raise InputError(
+                f"effort must be above 0 and at most {_MOST_EFFORT:,}; got {self.effort!r}."
+            )
+
+    def avoids_matrix(self, n_items: int) -> bool:
+        return self.refine and not self.whole_matrix and n_items > sampling.MOST_IN_A_MATRIX
 
     def radii(self) -> Floats:
         return np.geomspace(*self._first_and_last(), self.n_iter)
@@ -47,8 +61,10 @@ class Recipe:
         seed = self.random_state if isinstance(self.random_state, Integral) else None
         shared = {"n_iter": self.n_iter, "radius": self.radius, "init": self.init}
         if self.method == "median":
-            shared = {"variant": self.variant, **shared, "refine": self.refine}
-        return shared | {"random_state": seed}
+            shared |= {"variant": self.variant, "refine": self.refine}
+            shared |= {"effort": self.effort, "whole_matrix": self.whole_matrix}
+        metric = self.metric if isinstance(self.metric, str) else "function"
+        return shared | {"random_state": seed, "metric": metric}
 
     def _first_and_last(self) -> tuple[float, float]:
         given = default_radius(self.grid) if self.radius is None else self.radius

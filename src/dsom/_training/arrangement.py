@@ -1,5 +1,7 @@
 """Give each class a unit, so that linked classes are adjacent and dissimilar ones far apart."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from dsom._base.team import Team
@@ -9,7 +11,7 @@ from dsom._kernels.arrangement import LANES, N_DRAWS, PARTNERS, Far, Near, annea
 from dsom._training.topology import Topology
 
 # By hops between a link's ends. Neighbours cannot all share a unit, so one hop is free.
-STRAIN = np.array([0, 0, 0.75, 1], np.float32)
+_STRAIN = np.array([0, 0, 0.75, 1], np.float32)
 # The disorder that a whole unit of layout is worth, once the large scale has frozen.
 _LAYOUT_WEIGHT = 0.27
 # In units of a class's strongest bond, which makes them suit any data.
@@ -21,6 +23,13 @@ _OFFERS = 32
 _REGIONS = 32
 _LANDMARKS = 200
 _TURNS = 12
+# Annealing is a lottery, and on a small grid more tickets are cheap: this many units in all.
+_UNITS_ANNEALED = 700
+
+
+def strain_of(grid: Grid) -> Reals:
+    """[p, q]: the share of a link's weight that it costs between these units."""
+    return _STRAIN.take(grid.hops, mode="clip")
 
 
 class Arranger:
@@ -39,17 +48,21 @@ class Arranger:
         partners = np.argsort(-bonds, axis=1, kind="stable")[:, :count]
         partners = np.where(np.take_along_axis(bonds, partners, 1) > 0, partners, partners[:, :1])
         partners = np.ascontiguousarray(partners[:, np.arange(PARTNERS) % count])
-        reach = min(len(STRAIN) - 2, topology.rings.sizes.shape[1] - 1)
+        reach = min(len(_STRAIN) - 2, topology.rings.sizes.shape[1] - 1)
         self._near = Near(bonds, partners, bonds, strain, topology.rings, reach)
-        scale = 2 * _LAYOUT_WEIGHT / grid.distances.std()
+        scale = 2 * _LAYOUT_WEIGHT / (grid.distances.std() or 1.0)
         repulsion = contrasts * np.outer(*[(scale**0.5 * shares).astype(np.float32)] * 2)
         np.fill_diagonal(repulsion, 0)
         regions, to_regions = _regions(grid)
         self._far = Far(repulsion, regions, to_regions, to_regions)
 
-    def projected(self, attempt: int) -> Indices:
-        """The classes as classical scaling lays them out, turned to suit the grid's outline.
-        Attempt 0 is the turn that suits it best, 1 the next, and so on."""
+    def attempts(self, rng: np.random.Generator) -> Iterator[Indices]:
+        count = int(np.clip(_UNITS_ANNEALED // self._grid.n_units, 1, _TURNS))
+        return (self._annealed(start, rng) for start in self._projections()[:count])
+
+    def _projections(self) -> list[Indices]:
+        """The classes as classical scaling lays them out, at several turns. Those that suit the
+        grid's outline come first."""
         positions = self._grid.positions - self._grid.positions.mean(axis=0)
         ranked = []
         for turn in range(_TURNS):
@@ -58,9 +71,9 @@ class Arranger:
             points = np.column_stack([cos * x + sin * y, cos * y - sin * x])
             classes = _match(points, positions)
             ranked.append((-(points[classes] * positions).sum(), turn, classes))
-        return sorted(ranked)[attempt % _TURNS][2]
+        return [classes for _, _, classes in sorted(ranked)]
 
-    def annealed(self, start: Indices, rng: np.random.Generator) -> Indices:
+    def _annealed(self, start: Indices, rng: np.random.Generator) -> Indices:
         near = self._near._replace(pull=np.zeros_like(self._near.bonds))
         far = self._far._replace(field=np.zeros_like(self._far.to_regions))
         temperatures = _TEMPERATURES * near.bonds.max(axis=1).mean(dtype=np.float64)

@@ -26,18 +26,20 @@ def as_generator(random_state: Any) -> np.random.Generator:
 
 
 def initial_prototypes(init: Any, matrix: Reals, grid: Grid, rng: np.random.Generator) -> Indices:
-    n_items = len(matrix)
     if isinstance(init, str):
         if init == "random":
-            return rng.choice(n_items, grid.n_units, replace=False)
+            return rng.choice(len(matrix), grid.n_units, replace=False)
         if init == "mds":
             return _nearest_to_units(_project(matrix), grid.positions)
-    else:
-        items = np.asarray(init)
-        if items.shape == (grid.n_units,) and items.dtype.kind in "iu":
-            for outside in items[(items < 0) | (items >= n_items)]:
-                raise InputError(f"init names item {outside}; the items are 0 to {n_items - 1}.")
-            return items.astype(np.int64)
+    return given_prototypes(init, len(matrix), grid)
+
+
+def given_prototypes(init: Any, n_items: int, grid: Grid) -> Indices:
+    items = np.asarray(init)
+    if items.shape == (grid.n_units,) and items.dtype.kind in "iu":
+        for outside in items[(items < 0) | (items >= n_items)]:
+            raise InputError(f"init names item {outside}; the items are 0 to {n_items - 1}.")
+        return items.astype(np.int64)
     raise InputError(
         f"init must be 'random', 'mds' or {grid.n_units} item numbers, one a unit; got {init!r}."
     )

@@ -10,22 +10,19 @@ import numpy as np
 from dsom._base.team import Team
 from dsom._base.types import Indices
 from dsom._kernels.arrangement import count_bonds
-from dsom._kernels.neighbours import nearest_items
-from dsom._kernels.swaps import Links, Medoids, find_backups, try_swaps
-from dsom._training.arrangement import STRAIN, Arranger
+from dsom._kernels.swaps import Medoids, find_backups, try_swaps
+from dsom._training.arrangement import Arranger, strain_of
 from dsom._training.classes import class_pairs
 from dsom._training.fast import FastSteps, assign
+from dsom._training.links import link_neighbours
 from dsom._training.loop import Job, train
 from dsom._training.ranks import layout, rank_pairs
 
-_LINKS_PER_ITEM = 16
 # Added to the disorder, so that a map without any still weighs its error.
 _DISORDER_FLOOR = 0.05
 # What a whole unit of layout adds to it, when finished maps are compared.
 _LAYOUT_WEIGHT = 0.6
 _PAIRS = 20_000
-# Annealing is a lottery, and on a small grid more tickets are cheap: this many units in all.
-_UNITS_ANNEALED = 700
 # From this layout on, the data may fit the grid so well that a smooth sheet is the best map.
 _SHEET_LIKE = 0.7
 # Too narrow to twist or collapse a map that is ordered.
@@ -37,9 +34,7 @@ def refine(prototypes: Indices, job: Job) -> tuple[Indices, Indices, float]:
     if len(prototypes) == 1:
         return prototypes, np.zeros(len(job.data.matrix), np.int64), 0.0
     search = _Search(job, prototypes)
-    # Good classes regardless of the grid, and then a place for each.
-    loose = search.swap(search.make_distinct(search.trained), passes=4, mind_the_grid=False)
-    arranged = search.arrange(loose)
+    arranged = search.arrange(search.loosen())
     best, smooth = search.swap(arranged.prototypes, passes=3), search.trained
     if search.layout(arranged) > _SHEET_LIKE:
         smooth = min(smooth, search.smooth(arranged.prototypes), key=search.objective)
@@ -48,19 +43,33 @@ def refine(prototypes: Indices, job: Job) -> tuple[Indices, Indices, float]:
     return best.prototypes, best.labels, search.objective(best)[0]
 
 
+def good_classes(prototypes: Indices, job: Job) -> Indices:
+    """Distinct prototypes with a low error, regardless of the grid."""
+    return prototypes if len(prototypes) == 1 else _Search(job, prototypes).loosen().prototypes
+
+
+def objective(error: float, stretched: float, layout: float) -> tuple[float, float]:
+    """The product, and the disorder to break ties where the error is 0."""
+    disorder = stretched + _LAYOUT_WEIGHT * (1 - layout)
+    return float(error * (disorder + _DISORDER_FLOOR)), disorder
+
+
 class _Search:
     def __init__(self, job: Job, trained: Indices) -> None:
         self._job, self._matrix, self._alone = job, job.data.matrix, Team(1)
         weights = job.data.weights / job.data.weights.max()
         self._shares = weights / weights.sum()
-        self._links = self._link_neighbours()
+        self._links = link_neighbours(
+            self._matrix, self._shares, strain_of(job.topology.grid), job.team
+        )
         self._pairs = rank_pairs(self._matrix, weights, _PAIRS, seed=1)
         self.trained = self.place(trained)
 
     def objective(self, medoids: Medoids) -> tuple[float, float]:
-        error, disorder = medoids.totals
-        disorder += _LAYOUT_WEIGHT * (1 - self.layout(medoids))
-        return error * (disorder + _DISORDER_FLOOR), disorder
+        return objective(medoids.totals[0], medoids.totals[1], self.layout(medoids))
+
+    def loosen(self) -> Medoids:
+        return self.swap(self.make_distinct(self.trained), passes=4, mind_the_grid=False)
 
     def layout(self, medoids: Medoids) -> float:
         return layout(self._pairs, medoids.labels, self._job.topology)
@@ -112,9 +121,8 @@ class _Search:
         shares = np.bincount(labels, self._shares, n_units).astype(np.float64)
         contrasts = self._pairs.standardised(pairs.mean)
         arranger = Arranger(job.topology, self._links.strain, bonds, contrasts, shares)
-        tickets = range(int(np.clip(_UNITS_ANNEALED // n_units, 1, 12)))
-        orders = (arranger.annealed(arranger.projected(ticket), job.rng) for ticket in tickets)
-        return min((self.place(medoids.prototypes[order]) for order in orders), key=self.objective)
+        maps = (self.place(medoids.prototypes[order]) for order in arranger.attempts(job.rng))
+        return min(maps, key=self.objective)
 
     def smooth(self, prototypes: Indices) -> Medoids:
         """The map after a short run of the paper's algorithm."""
@@ -129,24 +137,3 @@ class _Search:
         totals = np.array([(nearest * self._shares).sum(), disorder])
         backups, second = np.empty_like(labels), np.empty_like(nearest)
         return Medoids(prototypes.copy(), labels, backups, nearest, second, self._shares, totals)
-
-    def _link_neighbours(self) -> Links:
-        """Link each item to its nearest, its own copies aside. Weights fall slowly with the rank,
-        so that no one size of neighbourhood is favoured."""
-        from scipy.sparse import csr_array
-
-        n_items = len(self._matrix)
-        nearest = np.empty((n_items, _LINKS_PER_ITEM), np.int64)
-        self._job.team.run(nearest_items, n_items, n_items, self._matrix, 0.0, nearest)
-        by_rank = 1 / (6 + np.arange(_LINKS_PER_ITEM))
-        items = np.arange(n_items)[:, None]
-        weights = np.outer(self._shares, by_rank / by_rank.sum()) * (nearest != items)
-        ends = np.repeat(items, _LINKS_PER_ITEM), nearest.ravel()
-        one_way = csr_array((weights.ravel(), ends), shape=(n_items, n_items))
-        both = one_way + one_way.T
-        return Links(
-            both.indptr.astype(np.int64),
-            both.indices.astype(np.uint32),
-            both.data.astype(np.float32),
-            STRAIN.take(self._job.topology.grid.hops, mode="clip"),
-        )
