@@ -16,7 +16,7 @@ def test_the_bits_are_those_of_rapidfuzz(alphabet, dtype, monkeypatch):
     rng, metric = np.random.default_rng(0), strings.StringMetric()
     lengths = [*rng.integers(0, 36, 900), 31, 32, 33, 64, 65, 300]
     texts = ["".join(alphabet[i] for i in rng.integers(len(alphabet), size=n)) for n in lengths]
-    for rows, columns in ((texts[-200:], texts), (texts, texts[:3]), ([""], [""])):
+    for rows, columns in ((texts[-200:], texts), (texts, texts[:3]), ([""], [""]), (texts, ["b"])):
         expected = cdist(rows, columns, scorer=Levenshtein.normalized_distance, dtype=dtype)
         found = metric.between(metric.encode(rows), metric.encode(columns), dtype, 3)
         np.testing.assert_array_equal(found, expected, strict=True)

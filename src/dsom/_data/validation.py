@@ -98,7 +98,7 @@ def as_weights(sample_weight: Any, n_items: int) -> Floats:
     return weights
 
 
-def check_entries(matrix: Reals, first_row: int = 0) -> Reals:
+def check_entries(matrix: Reals) -> Reals:
     """Refuse the first entry that is no dissimilarity. If rounding took some below 0, return a
     copy in which they are 0; otherwise the matrix itself."""
     slack, rounded = rounding_slack(matrix), False
@@ -108,7 +108,7 @@ def check_entries(matrix: Reals, first_row: int = 0) -> Reals:
         if not (lowest >= -slack and float(block.max(initial=0)) <= LARGEST_ENTRY):
             block = block.astype(np.float64)
             row, column = np.argwhere(~((block >= -slack) & (block <= LARGEST_ENTRY)))[0]
-            _refuse(f"d[{first_row + chunk.start + row}, {column}]", float(block[row, column]))
+            _refuse(f"d[{chunk.start + row}, {column}]", float(block[row, column]))
         rounded |= lowest < 0
     if not rounded:
         return matrix

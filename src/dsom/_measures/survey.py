@@ -98,9 +98,11 @@ class HeldOutSurvey(Survey):
     def units_of_neighbours(self, count: int) -> Indices:
         places = np.searchsorted(self.searched, self.rows)
         selves = np.where(self.searched.take(places, mode="clip") == self.rows, places, -1)
-        step, found = rows_per_call(self._metric, self._items[self.searched]), []
+        searched, dtype = self._items[self.searched], precision(self.fitted.n_items)
+        step, compare = rows_per_call(self._metric, searched), self._metric.against(searched)
+        found = []
         for run in (slice(start, start + step) for start in range(0, len(self.rows), step)):
-            block = self._compare(self.rows[run], self.searched)
+            block = read_only(compare(self._items[self.rows[run]], dtype, self._n_jobs))
             found.append(order.nearest(block, count, self._n_jobs, selves[run]))
         return self._units[self.searched[np.concatenate(found)]]
 

@@ -1,10 +1,14 @@
 """What every metric offers."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 from dsom._base.types import Reals
 from dsom._data.batches import Batch
+
+# Takes rows, a dtype and n_jobs, and gives their dissimilarities to some fixed columns.
+Comparison: TypeAlias = Callable[[Batch, Any, int | None], Reals]
 
 # Ctrl-C may have to wait for a call.
 LONGEST_CALL_SECONDS = 0.2
@@ -26,6 +30,10 @@ class Metric(ABC):
     def between(self, rows: Batch, columns: Batch, dtype: Any, n_jobs: int | None) -> Reals:
         """The dissimilarity of each row to each column: finite, 0 or more, and with the same bits
         in any batch, in either direction and on any number of threads."""
+
+    def against(self, columns: Batch) -> Comparison:
+        """`between` for columns that many batches of rows will meet, and are prepared once."""
+        return lambda rows, dtype, n_jobs: self.between(rows, columns, dtype, n_jobs)
 
     @abstractmethod
     def seconds_per_pair(self, batch: Batch) -> float:

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from dsom._base.errors import InputError
-from dsom._base.team import Team, count_threads
+from dsom._base.team import count_threads
 from dsom._base.types import Indices, Reals
 from dsom._data.batches import Batch, as_list, as_objects, spread_sample
-from dsom._data.metrics.base import LONGEST_CALL_SECONDS, Metric
-from dsom._kernels.words import LONGEST_WORD, levenshtein_block
+from dsom._data.metrics.base import LONGEST_CALL_SECONDS, Comparison, Metric
+from dsom._data.metrics.words import Words, lengths_of
 
 # In pairs. The kernel must be compiled once, which a few thousand words do not repay.
 _WORTH_COMPILING = 2**21
@@ -41,15 +41,21 @@ class StringMetric(Metric):
         return as_objects([text.upper() for text in texts] if self.ignore_case else texts)
 
     def between(self, rows: Batch, columns: Batch, dtype: Any, n_jobs: int | None) -> Reals:
-        n_threads = count_threads(n_jobs)
-        if self.name == "levenshtein" and len(rows) * len(columns) >= _WORTH_COMPILING:
-            too_long = _lengths(columns) > LONGEST_WORD
-            if too_long.mean() < 0.5:
-                found = _between_words(rows, columns, dtype, n_threads)
-                if too_long.any():
-                    found[:, too_long] = self._rapidfuzz(rows, columns[too_long], dtype, n_threads)
-                return found
-        return self._rapidfuzz(rows, columns, dtype, n_threads)
+        return self.against(columns)(rows, dtype, n_jobs)
+
+    def against(self, columns: Batch) -> Comparison:
+        words = Words(columns)
+
+        def compare(rows: Batch, dtype: Any, n_jobs: int | None) -> Reals:
+            n_threads, large = count_threads(n_jobs), len(rows) * len(columns) >= _WORTH_COMPILING
+            if self.name != "levenshtein" or not large or 2 * len(words.too_long) > len(columns):
+                return self._rapidfuzz(rows, columns, dtype, n_threads)
+            found = words.levenshtein(rows, dtype, n_threads)
+            if len(others := words.too_long):
+                found[:, others] = self._rapidfuzz(rows, columns[others], dtype, n_threads)
+            return found
+
+        return compare
 
     def _rapidfuzz(self, rows: Batch, columns: Batch, dtype: Any, n_threads: int) -> Reals:
         from rapidfuzz import distance
@@ -61,11 +67,11 @@ class StringMetric(Metric):
         scorer = getattr(distance, self.name.title().replace("_", "")).normalized_distance
         texts = rows.tolist(), columns.tolist()
         call = partial(cdist, *texts, scorer=scorer, dtype=dtype, workers=n_threads)
-        seconds = self._seconds(_lengths(rows), _lengths(columns))
+        seconds = self._seconds(lengths_of(rows), lengths_of(columns))
         return _interruptibly(call) if seconds > LONGEST_CALL_SECONDS else call()
 
     def seconds_per_pair(self, batch: Batch) -> float:
-        lengths = _lengths(spread_sample(batch, 20_000))
+        lengths = lengths_of(spread_sample(batch, 20_000))
         return self._seconds(lengths, lengths) / len(lengths) ** 2
 
     def _seconds(self, row_lengths: Indices, column_lengths: Indices) -> float:
@@ -75,25 +81,6 @@ class StringMetric(Metric):
 
     def state(self) -> dict[str, Any]:
         return asdict(self)
-
-
-def _lengths(texts: Batch) -> Indices:
-    return np.fromiter(map(len, texts), np.int64, len(texts))
-
-
-def _between_words(rows: Batch, columns: Batch, dtype: Any, n_threads: int) -> Reals:
-    """The same bits as rapidfuzz's, several times sooner."""
-    texts = "".join(rows.tolist()) + "".join(columns.tolist())
-    points = np.frombuffer(texts.encode("utf-32-le", "surrogatepass"), np.uint32)
-    numbers = np.cumsum(np.bincount(points, minlength=1) > 0)
-    letters = numbers[points]
-    offsets = np.cumsum(np.concatenate([[0], _lengths(rows), _lengths(columns)]))
-    sides = (letters, offsets[: len(rows) + 1]), (letters, offsets[len(rows) :])
-    found = np.empty((len(rows), len(columns)), dtype)
-    cost = len(rows) + offsets[len(rows)]
-    with Team(n_threads) as team:
-        team.run(levenshtein_block, len(columns), cost, *sides, int(numbers[-1]) + 1, found)
-    return found
 
 
 def _interruptibly(call: Callable[[], Reals]) -> Reals:
