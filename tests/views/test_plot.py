@@ -102,6 +102,15 @@ def test_clusters_are_outlined_over_another_colouring(som, linkage):
     assert sum(" · around item " in name for name in key(ax)) == 3
 
 
+def test_clusters_are_named_by_what_most_of_their_items_are():
+    places = np.repeat([0, 10, 20], 10)
+    som = MedianSOM((1, 3), init=[0, 10, 20], radius=(0.1, 0.1))
+    som.fit(np.abs(places[:, None] - places))
+    kinds = pd.Series(list("aaaaaaaaab" + "bbbbbccccc" + "aabbccddee"))
+    names = {"0 · a (90%)", "1 · b + c", "2 · around item 20"}
+    assert names < key(drawn(plot.metadata, som, kinds, clusters=3)).keys()
+
+
 def test_labels_stay_text_and_fit_their_cells():
     labels = ["$x$", r"$\broken{$", "_under", "</script>", "WWWWWWWWWWWWWW", "a" * 500]
     som = MedianSOM((2, 3), init=range(6), radius=(0.1, 0.1)).fit(plane(6))
@@ -143,6 +152,12 @@ def test_subplots_keep_their_keys_and_labels_to_themselves(som, size):
         for part in filter(None, [ax.get_legend(), *ax.texts]):
             assert all(slot.contains(*corner) for corner in part.get_window_extent().get_points())
         assert all(text.get_fontsize() >= 6 for text in ax.texts)
+
+
+def test_long_names_in_the_key_keep_their_ends(som):
+    lineages = [f"Bacteria;Firmicutes;Clostridia;Lachnospiraceae;{g}" for g in ("Dorea", "Blautia")]
+    first, second = list(key(drawn(plot.metadata, som, lineages * 45)))[:2]
+    assert (first[:8], first[-7:], second[-5:]) == ("Bacteria", "Blautia", "Dorea")
 
 
 def test_a_palette_is_a_name_a_list_or_a_dict(som):

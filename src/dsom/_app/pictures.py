@@ -48,7 +48,7 @@ def notebook_html(finished: Finished) -> str:
     """The page in a frame of its own, so that it shares no name or style with anything else."""
     page = _page(finished, _atlas(finished, None), _tree(finished), _IN_A_NOTEBOOK)
     return (
-        '<iframe title="Map" sandbox="allow-scripts allow-downloads" width="100%" height="680" '
+        '<iframe title="Map" sandbox="allow-scripts allow-downloads" width="100%" height="820" '
         f'style="border: 1px solid #d9dde3" srcdoc="{html.escape(page)}"></iframe>'
     )
 

@@ -65,6 +65,13 @@ def shorten(text: str, room: float) -> str:
     return text[: max(end, 1)].rstrip() + "…"
 
 
+def abridge(text: str, room: float) -> str:
+    """As `shorten`, but in the middle: names such as lineages differ at their ends."""
+    if shorten(text, room) == text:
+        return text
+    return shorten(text, 0.6 * room) + shorten(text[::-1], 0.4 * room + 1)[-2::-1]
+
+
 def _fit(text: str) -> Caption:
     for size, most in _SIZES:
         if ems(text) * size <= ROOM:

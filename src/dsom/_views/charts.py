@@ -34,8 +34,12 @@ def draw_dendrogram(
         level = crown.height_of_cut(n_clusters)
         ax.axvline(level, color=OTHER, linestyle="--", linewidth=0.8, zorder=1)
         roots = np.flatnonzero((of_nodes >= 0) & (of_nodes[crown.parents] < 0))
-        for node in roots if row >= SMALLEST_TYPE / 2 else ():
-            place, shade = (level, crown.places[node]), shades[node]
+        last = -np.inf
+        for node in roots[np.argsort(crown.places[roots])]:
+            if (crown.places[node] - last) * row < 1.2 * em:
+                continue
+            last = crown.places[node]
+            place, shade = (level, last), shades[node]
             ax.plot(*place, "o", markersize=1.6 * em, color=shade, clip_on=False)
             ax.add_artist(CentredText(*place, str(of_nodes[node]), size=em, color=ink_for(shade)))
     # The names lie inside the axes, where no other subplot can cover them.
@@ -67,10 +71,13 @@ def draw_scores(ax: Axes, scores: dict[int, float], chosen: int | None, clear: b
             ax.plot(count, scores[count], "o", ms=11, mfc="none", mew=2, color=colour, label=label)
     if scores:
         ax.legend(frameon=False)
+    else:
+        ax.text(0.5, 0.5, "One unit holds all the items", ha="center", transform=ax.transAxes)
     ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
     # From 0, and high enough that a flat, poor curve looks flat and poor.
     limits = min([0, *scores.values()]), 1.15 * max([0.5, *scores.values()])
     ax.set(xlabel="Number of clusters", ylabel="Mean silhouette", ylim=limits)
+    ax.set_xlim(1, max([2, *scores]) + 1)
     ax.spines[["top", "right"]].set_visible(False)
 
 

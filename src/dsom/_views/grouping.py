@@ -32,20 +32,15 @@ class Grouping:
 
 @dataclass(frozen=True, eq=False)
 class Namer:
-    """Names a set of units by the category that most of its items have, or else by an item."""
+    """Names a set of units by the one or two categories of most of its items, or by an item."""
 
     fitted: FittedMap
     sizes: Floats
     layer: Layer | None = None
 
     def name(self, units: Indices, medoid: str = "") -> str:
-        layer = self.layer
-        if layer and layer.shares is not None and not layer.ordered:
-            totals = layer.shares[units].sum(axis=0)
-            top = int(totals.argmax())
-            if top < layer.n_proper and totals[top] > _MAJORITY * totals.sum():
-                percent = int(100 * (totals[top] / totals.sum()))
-                return layer.swatches[top].name + f" ({percent}%)" * (percent < 100)
+        if name := self._majority(units):
+            return name
         medoid = plain(medoid or self._central(units))
         return f"around item {medoid}" if medoid.isdigit() else f"around {medoid}"
 
@@ -57,6 +52,21 @@ class Namer:
             name = self.name(np.flatnonzero(groups == group), medoids[group] if medoids else "")
             names.append(f"{group} · {name}")
         return Grouping(groups, names, patches, areas)
+
+    def _majority(self, units: Indices) -> str | None:
+        layer = self.layer
+        if layer is None or layer.shares is None or layer.ordered:
+            return None
+        totals = layer.shares[units].sum(axis=0)
+        largest = np.argsort(-totals[: layer.n_proper], kind="stable")
+        for top in (largest[:1], largest[:2]):
+            if totals[top].sum() > _MAJORITY * totals.sum() and len(top) < layer.n_proper:
+                name = " + ".join(layer.swatches[k].name for k in top)
+                percent = int(100 * (totals[top].sum() / totals.sum()))
+                # A bare number would read as that of a cluster.
+                name = f"{layer.title} {name}" if name[:1].isdigit() else name
+                return name + f" ({percent}%)" * (percent < 100)
+        return None
 
     def _central(self, units: Indices) -> str:
         units = units[self.sizes[units] > 0] if self.sizes[units].any() else units

@@ -9,7 +9,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.transforms import ScaledTranslation
 
 from dsom._base.types import Floats
-from dsom._views.captions import ems, shorten
+from dsom._views.captions import abridge, ems
 from dsom._views.lettering import LITERAL, SMALLEST_TYPE
 from dsom._views.picture import Picture
 
@@ -62,8 +62,8 @@ def key_of(picture: Picture, dotted: bool, em: float, room: float = 18) -> Key:
         rows += [Row(""), Row("Clusters", weight="bold"), *_first(list(map(Row, grouping.names)))]
     notes = picture.notes(dotted) + ["Brown walls: ridges"] * (picture.ridges is not None)
     rows += [Row(note, alpha=0.65) for note in ["", *notes]]
-    rows = [row._replace(text=shorten(row.text, room)) if row.alpha == 1 else row for row in rows]
-    return Key(shorten(layer.title, 18), rows, em)
+    rows = [row._replace(text=abridge(row.text, room)) if row.alpha == 1 else row for row in rows]
+    return Key(abridge(layer.title, 18), rows, em)
 
 
 def best_key(picture: Picture, dotted: bool, box: Floats) -> Key:

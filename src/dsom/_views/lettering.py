@@ -29,7 +29,8 @@ class CentredText(Text):
         super().__init__(x, y, text, ha="center", va="center", **LITERAL, **style)
 
     def draw(self, renderer: Any) -> None:
-        simple = self.get_text().isascii() and not (self.get_rotation() or self.get_path_effects())
+        styled = self.get_rotation() or self.get_path_effects() or self.get_bbox_patch()
+        simple = self.get_text().isascii() and not styled
         if not (simple and isinstance(renderer, RendererAgg) and self.get_visible()):
             super().draw(renderer)
             return
@@ -52,6 +53,21 @@ class CentredText(Text):
             baseline = y - em * (0.32 + LEADING * (row - (len(lines) - 1) / 2))
             bottom = round(baseline) - font.get_descent() // 64 - 1
             renderer.draw_image(pen, round(x - cover.shape[1] / 2), bottom, image)
+
+
+class _CaptionText(CentredText):
+    """It follows the size of its cell, if a layout or the user changes that."""
+
+    height: float  # in the units of the data
+
+    def draw(self, renderer: Any) -> None:
+        pixels = self.height * abs(self.get_transform().get_matrix()[0, 0])
+        self.set_fontsize(_readable(pixels / renderer.points_to_pixels(1)))
+        super().draw(renderer)
+
+
+def _readable(points: float) -> float:
+    return min(max(points, SMALLEST_TYPE), _LARGEST_TYPE)
 
 
 @cache
@@ -78,13 +94,14 @@ def write_every_caption(ax: Axes, picture: Picture, scale: float) -> None:
     fills = picture.fills
     inks = {fill: ink_for(fill) for fill in set(fills)}
     for (x, y), (lines, size), fill in zip(places, picture.captions, fills, strict=True):
-        points = min(size * scale, _LARGEST_TYPE)
-        if points < SMALLEST_TYPE:
-            points, most = SMALLEST_TYPE, max(1, round(band * scale / SMALLEST_TYPE / LEADING))
+        points = _readable(size * scale)
+        if points > size * scale:
+            most = max(1, round(band * scale / points / LEADING))
             lines = [*lines[: most - 1], " ".join(lines[most - 1 :])]
             lines = [shorten(line, OVERHANG * ROOM * scale / points) for line in lines if line]
         if lines:
-            text = CentredText(x, y, "\n".join(lines), size=points, color=inks[fill], zorder=5)
+            text = _CaptionText(x, y, "\n".join(lines), size=points, color=inks[fill], zorder=5)
+            text.height = size * picture.cells.width
             ax.add_artist(text).set_in_layout(False)
 
 

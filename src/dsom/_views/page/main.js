@@ -91,7 +91,7 @@ watch(["cut", "units", "classes", "query", "order"], showTable);
 watch(["layer", "cut"], showTree);
 watch(["camera"], followCamera);
 watch(["cursor"], markCursor);
-watch(["cursor", "camera", "units"], showTooltip);
+watch(["cursor", "camera", "units", "layer", "cut"], showTooltip);
 fillIn();
 listenToControls();
 listenToPointer();
