@@ -28,7 +28,8 @@ from matplotlib.axes import Axes
 from dsom import quality
 from dsom._base.errors import InputError
 from dsom._estimator import SOM, fitted_map
-from dsom._measures.clusters import build_tree, choose_count, scores
+from dsom._measures.clusters import choose_count, scores
+from dsom._measures.tree import build_tree
 from dsom._views import charts, layers
 from dsom._views.captions import amount, captions
 from dsom._views.cells import cells_of, ridge_strengths

@@ -247,6 +247,14 @@ def test_other_grids_are_drawn_whole(visit, tmp_path, grid):
     assert ("Opposite edges join" in page.inner_text("#notes")) == ("torus" in grid)
 
 
+def test_weights_give_the_areas_and_a_column(visit, tmp_path):
+    (tmp_path / "counts.csv").write_text("word,n\nwalk,899.5\ntalk,100.5\njump,300\nbump,30\n")
+    make_map(tmp_path / "counts.csv", column="word", weights="n", grid="1x2").write(tmp_path)
+    page = visit(tmp_path / "map.html")
+    assert page.inner_text("#notes") == "Area: weight, up to 1,000"
+    assert table(page).set_index("item").weight["talk"] == "100.5"
+
+
 def test_a_page_that_lists_only_some_items_says_so(visit, small, tmp_path, monkeypatch):
     finished = small[0]._finished()
     many = finished.items.loc[finished.items.index.repeat(1000)].reset_index(drop=True)

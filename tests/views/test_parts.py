@@ -40,6 +40,9 @@ def test_labels_wrap_only_between_words():
 def test_long_labels_keep_what_tells_them_apart():
     paths = [f"input/of/a/run/genome_{name}.fna.gz" for name in ("A17", "A29")]
     assert lines_of([*paths, ""]) == [["A17"], ["A29"], []]
+    assert [lines[-1][-3:] for lines in lines_of(["Acme jigsaw 12V", "Acme drill 12V"])] == [
+        "12V"
+    ] * 2
 
 
 @pytest.mark.parametrize("name", GRIDS)

@@ -107,7 +107,7 @@ def test_clusters_are_named_by_what_most_of_their_items_are():
     som = MedianSOM((1, 3), init=[0, 10, 20], radius=(0.1, 0.1))
     som.fit(np.abs(places[:, None] - places))
     kinds = pd.Series(list("aaaaaaaaab" + "bbbbbccccc" + "aabbccddee"))
-    names = {"0 · a (90%)", "1 · b + c", "2 · around item 20"}
+    names = {"0 · a (90%)", "1 · b and c", "2 · around item 20"}
     assert names < key(drawn(plot.metadata, som, kinds, clusters=3)).keys()
 
 

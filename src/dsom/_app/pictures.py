@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from dsom._app.colouring import check_colour_by
 from dsom._app.finished import Finished
 from dsom._data.matrix import numbered
-from dsom._measures.clusters import Tree, build_tree, choose_count, scores
+from dsom._measures.clusters import choose_count, scores
+from dsom._measures.tree import Tree, build_tree
 from dsom._reading.metadata import typed
 from dsom._views import charts, layers
 from dsom._views.atlas import Atlas

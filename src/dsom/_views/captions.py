@@ -14,7 +14,7 @@ _ROOM_OF_SEVERAL = 0.8  # a hexagon narrows under the last of several lines
 # Sizes of type to try in turn, each with the number of lines that it allows.
 _SIZES = ((0.17, 1), (0.15, 1), (0.135, 1), (0.125, 2), (0.115, 2), (0.105, 3), (0.09, 3))
 _SMALLEST, _LARGEST = 0.06, 0.24
-_LONG = 14  # letters
+_LONG = re.compile(r"\S{15}|.{32}")  # a word or a label that will hardly fit
 # A line may end after a space, a separator, or a letter of a script that has no spaces.
 _WORD = re.compile(r".+?(?:[ _/|;\-\u3000-\u9fff]+|$)")
 
@@ -28,7 +28,7 @@ def captions(labels: Sequence[str], sizes: Iterable[float]) -> list[Caption]:
     """Empty units stay blank. Long labels lose what all of them share, such as a folder."""
     texts = [plain(label) if size else "" for label, size in zip(labels, sizes, strict=True)]
     distinct = sorted(set(texts) - {""})
-    if len(distinct) > 1 and max(map(len, distinct)) > _LONG:
+    if len(distinct) > 1 and any(map(_LONG.search, distinct)):
         head = re.sub(r"[^\W_]*$", "", _shared_start(distinct)[:1000])
         tail = re.sub(r"^[^\W_]*", "", _shared_start([t[::-1] for t in distinct])[::-1])
         texts = [text.removeprefix(head).removesuffix(tail) or text for text in texts]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsom._base.types import Floats, Indices
-from dsom._measures.clusters import Tree, cut
+from dsom._measures.tree import Tree, cut
 
 _USUAL_TWIGS = 24
 

@@ -61,7 +61,7 @@ class Namer:
         largest = np.argsort(-totals[: layer.n_proper], kind="stable")
         for top in (largest[:1], largest[:2]):
             if totals[top].sum() > _MAJORITY * totals.sum() and len(top) < layer.n_proper:
-                name = " + ".join(layer.swatches[k].name for k in top)
+                name = " and ".join(layer.swatches[k].name for k in top)
                 percent = int(100 * (totals[top].sum() / totals.sum()))
                 # A bare number would read as that of a cluster.
                 name = f"{layer.title} {name}" if name[:1].isdigit() else name

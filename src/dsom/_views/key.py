@@ -74,7 +74,7 @@ def best_key(picture: Picture, dotted: bool, box: Floats) -> Key:
         beside = key_of(picture, dotted, em, float(np.clip(0.45 * box[0] / em, 10, 18)))
         rows = [row for row in beside.rows if row.text]
         under = [Key(beside.title, rows, em, n) for n in range(1, min(6, len(rows)) + 1)]
-        best = max(under, key=lambda key: key.scale_within(box, extent))
+        best = max(reversed(under), key=lambda key: key.scale_within(box, extent))
         if 1.15 * beside.scale_within(box, extent) >= best.scale_within(box, extent):
             best = beside  # which is easier to read
         share = best.scale_within(box, extent) / (box / extent).min()

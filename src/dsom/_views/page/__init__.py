@@ -6,7 +6,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-from dsom._measures.clusters import Tree
+from dsom._measures.tree import Tree
 from dsom._views.atlas import Atlas
 from dsom._views.page.contents import describe_clusters, describe_layers, describe_map
 from dsom._views.page.listing import describe_items

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dsom._measures.clusters import Tree, cut
+from dsom._measures.tree import Tree, cut
 from dsom._views import captions, colours, grouping, marks
 from dsom._views.atlas import Atlas
 from dsom._views.cells import ridge_strengths

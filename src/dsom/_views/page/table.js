@@ -105,7 +105,8 @@ function detail() {
   const place = `${counted(count ?? sortedRows().length, "item")} on ${counted(units.length, "unit")}.`;
   if (unitOfRow.length === nItems) return place;
   const share = `This page lists and searches only ${figure(unitOfRow.length)} of the ${figure(nItems)} items`;
-  return `${place} ${share}, those nearest their units: ${figure(sortedRows().length)} here. assignments.tsv has all.`;
+  const here = isSelected() ? `: ${figure(sortedRows().length)} of this selection` : "";
+  return `${place} ${share}, those nearest their units${here}. assignments.tsv has all.`;
 }
 
 export function showTable() {
