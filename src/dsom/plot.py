@@ -142,7 +142,7 @@ def cluster_scores(
     """The mean silhouette for each number of clusters, with a ring on the choice of "auto"."""
     fitted = fitted_map(som)
     tree, ax = build_tree(fitted, linkage), chart_axes(ax, (6, 4))
-    charts.draw_scores(ax, scores(fitted, tree), None, choose_count(fitted, tree).clear)
+    charts.draw_scores(ax, scores(fitted, tree), choose_count(fitted, tree))
     return entitle(ax, title)
 
 

@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from dsom._base.types import Indices
+from dsom._measures.clusters import Choice
 from dsom._training.loop import History
 from dsom._views.captions import amount, ems, shorten
 from dsom._views.colours import CATEGORIES, OTHER, ink_for
@@ -59,12 +60,10 @@ def draw_dendrogram(
     ax.spines["bottom"].set_bounds(0, top)
 
 
-def draw_scores(ax: Axes, scores: dict[int, float], chosen: int | None, clear: bool) -> None:
-    """``clear`` is the verdict on the best score."""
+def draw_scores(ax: Axes, scores: dict[int, float], auto: Choice, used: int | None = None) -> None:
     ax.plot(list(scores), list(scores.values()), ".-", color=CATEGORIES[0])
-    best = max(scores, key=scores.__getitem__, default=None)
-    rings = {chosen: f"Chosen: {chosen}"}
-    rings[best] = f"Best: {best}" + ("" if clear else ", but no clear grouping")
+    best, doubt = auto.n_clusters, "" if auto.clear else ", but no clear grouping"
+    rings = {used: f"Asked for: {used}", best: f"Automatic choice: {best}{doubt}"}
     for count, label in rings.items():
         if count is not None and count in scores:
             colour = CATEGORIES[5 if count == best else 2]
