@@ -102,10 +102,11 @@ def test_clusters_are_outlined_over_another_colouring(som, linkage):
     assert sum(" · around item " in name for name in key(ax)) == 3
 
 
-@pytest.mark.filterwarnings("ignore:There is no clear grouping")
 def test_the_ring_is_on_the_automatic_choice(som):
     _, ring = drawn(plot.cluster_scores, som).lines
-    assert list(ring.get_xdata()) == [quality.super_clusters(som, "auto").max() + 1]
+    with pytest.warns(UserWarning, match="no clear grouping"):
+        assert list(ring.get_xdata()) == [quality.super_clusters(som, "auto").max() + 1]
+    assert "no clear grouping" in ring.get_label()
 
 
 def test_clusters_are_named_by_what_most_of_their_items_are():
