@@ -1,8 +1,10 @@
 import os
+import runpy
 import threading
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -39,3 +41,9 @@ def serve(tmp_path_factory, monkeypatch):
 
         yield offer
         server.shutdown()
+
+
+@pytest.fixture(scope="session")
+def suite(samples):
+    """The labelled data sets beside the samples, with the measures that targets are stated in."""
+    return SimpleNamespace(**runpy.run_path(samples.parent / "labelled/suite.py"))

@@ -11,9 +11,11 @@ from helpers import plane
 from numpy.testing import assert_array_equal
 
 import dsom
-from dsom._app import outputs, pictures
+from dsom._app import outputs
 from dsom._app.cli import main
 
+FILES = ["assignments.tsv", "units.tsv", "summary.json", "model.npz", "map.png", "map.html"]
+FILES += ["clusters.tsv", "clusters.png"]
 NAMES = [f"s{number:02}" for number in range(40)]
 FRAME = pd.DataFrame(plane(40), NAMES, NAMES)
 WORDS = [a + b for a in ("walk", "talk", "jump", "paint", "print") for b in ("", "ed", "ing", "er")]
@@ -49,7 +51,7 @@ def snapshot():
 def test_map_equals_the_estimator(method, som, capsys):
     run(f"map d.csv --out out --grid 3x4 --seed 3 --clusters 3 {method}")
     assert "Mapped 40 items" in capsys.readouterr().out
-    assert sorted(path.name for path in Path("out").iterdir()) == sorted(outputs.FILES)
+    assert sorted(path.name for path in Path("out").iterdir()) == sorted(FILES)
     som.set_params(grid=(3, 4), random_state=3).fit(FRAME)
     placed, units = table(), table("out/units.tsv")
     assert list(placed)[:4] == ["item", "unit", "x", "y"]
@@ -90,7 +92,7 @@ def test_predict_remembers_that_values_are_similarities():
     (5 - FRAME).head(1).to_csv("one.csv")
     run("map s.csv --out out --similarity 5")
     run("predict out/model.npz one.csv --out placed.tsv")
-    assert table("placed.tsv").iloc[0].to_dict() == table().iloc[0].to_dict()
+    assert table("placed.tsv").drop(columns="far").iloc[0].to_dict() == table().iloc[0].to_dict()
 
 
 @pytest.mark.parametrize("method", ["refined", "relational"])
@@ -108,7 +110,7 @@ def test_strings_keep_their_rows(method, sample, trained):
         placed.drop_duplicates().set_index("item").unit[som.item_names_], som.labels_
     )
     run("predict out/model.npz words.txt --out placed.tsv")
-    assert table("placed.tsv").equals(placed)
+    assert table("placed.tsv").drop(columns="far").equals(placed)
 
 
 def test_sequences_are_compared_in_any_case():
@@ -208,7 +210,7 @@ def test_an_interrupted_run_leaves_earlier_results_whole(out, earlier_map, monke
         raise KeyboardInterrupt
 
     before = snapshot()
-    monkeypatch.setattr(pictures, "render_page", interrupt)
+    monkeypatch.setattr(outputs, "write_pictures", interrupt)
     assert main(["map", "d.csv", "--out", out, "--grid", "3x3"]) == 130
     assert snapshot() == before
 
@@ -222,3 +224,17 @@ def test_help_imports_no_numerical_library(option, expected):
     assert expected in result.stdout
     assert "argparse" in result.stderr
     assert "numpy" not in result.stderr
+
+
+def test_a_rerun_removes_the_files_that_it_outdates():
+    run("map d.csv --out out --clusters 2 --figure svg")
+    Path("out/map.pdf").write_text("the user's own")
+    run("map d.csv --out out")
+    assert {path.name for path in Path("out").iterdir()} == {*FILES[:6], "map.pdf"}
+
+
+def test_the_advice_is_a_command_that_works(capsys):
+    Path("my pairs.csv").write_text("a,b,similarity\nx,y,0.9\nx,z,0.2\ny,z,0.3\n")
+    assert main(["map", "my pairs.csv", "--out", "out"]) == 1
+    run(capsys.readouterr().err.splitlines()[-1].strip().removeprefix("dsom "))
+    assert json.loads(Path("out/summary.json").read_text())["similarity"] == 1

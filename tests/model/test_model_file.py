@@ -1,3 +1,4 @@
+import io
 import json
 from pathlib import Path
 
@@ -6,6 +7,7 @@ import pytest
 from helpers import GRIDS, plane
 from numpy.testing import assert_array_equal
 
+import dsom
 from dsom import MedianSOM, RelationalSOM, load, quality
 from dsom._app.cli import main
 
@@ -56,7 +58,7 @@ def test_a_failed_save_keeps_the_earlier_file(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"header": np.bytes_(json.dumps({"format_version": 2}))}, "version 2.*Upgrade"),
+        ({"header": np.bytes_(json.dumps({"format_version": 3}))}, "version 3.*Upgrade"),
         ({"prototypes": np.array([0, 1, 2, 99])}, "damaged"),
         ({"classes": np.arange(3)}, "damaged"),
         ({"labels": np.array([print], object)}, "damaged"),
@@ -66,3 +68,28 @@ def test_other_files_are_refused(change, message, tmp_path):
     np.savez(tmp_path / "model.npz", **dict(np.load(DATA / "model-v1-relational.npz")) | change)
     with pytest.raises(ValueError, match=message):
         load(tmp_path / "model.npz")
+
+
+def test_any_damage_gives_a_map_or_a_clear_error(tmp_path):
+    dsom.make_map(["walk", "talk", "jump", "bump", "lump"], clusters=2).som.save(tmp_path / "m")
+    packed, rng, refused = (tmp_path / "m").read_bytes(), np.random.default_rng(0), 0
+    np.savez(stored := io.BytesIO(), **np.load(tmp_path / "m"))
+    for whole in [packed, stored.getvalue()] * 300:
+        damaged = np.frombuffer(whole, np.uint8).copy()
+        damaged[rng.integers(len(damaged), size=2)] = rng.integers(256, size=2)
+        (tmp_path / "m").write_bytes(damaged.tobytes()[: rng.choice([None, None, None, 900])])
+        try:
+            assert len(load(tmp_path / "m").predict(["wall"])) == 1
+        except ValueError as error:
+            assert "damaged" in str(error)
+            refused += 1
+    assert refused > 400
+
+
+def test_format_2_keeps_what_clusters_and_predict_need(tmp_path):
+    result = dsom.make_map(plane(90), clusters=4)
+    result.som.save(tmp_path / "model.npz")
+    before, after = result.som._map, load(tmp_path / "model.npz")._map
+    assert_array_equal(after.class_pairs, before.class_pairs)
+    assert_array_equal(after.groups, result.units.cluster)
+    assert (after.fence, after.objective) == (before.fence, before.objective)

@@ -46,8 +46,9 @@ def test_running_totals_match_a_recount(monkeypatch):
     """On untied data, the changes that swaps add up lead to the totals of the map they leave."""
     original, checked = refinement.try_swaps, []
 
-    def recounting(start, stop, matrix, candidates, medoids, links, price, limit):
-        swaps = original(start, stop, matrix, candidates, medoids, links, price, limit)
+    def recounting(start, stop, matrix, candidates, medoids, bargain):
+        swaps = original(start, stop, matrix, candidates, medoids, bargain)
+        links, price, _ = bargain
         ordered = np.sort(matrix[:, medoids.prototypes], axis=1)
         assert_array_equal(ordered[:, :2].T, [medoids.nearest, medoids.second])
         assert medoids.totals[0] == pytest.approx(ordered[:, 0].mean())
@@ -60,5 +61,7 @@ def test_running_totals_match_a_recount(monkeypatch):
 
     monkeypatch.setattr(refinement, "try_swaps", recounting)
     points = np.random.default_rng(0).random((301, 6))
-    MedianSOM((5, 5), refine=True, random_state=0).fit(reference.squared_distances(points, points))
+    for seed in range(5):
+        som = MedianSOM((5, 5), refine=True, random_state=seed)
+        som.fit(reference.squared_distances(points, points))
     assert sum(checked) > 20

@@ -60,7 +60,7 @@ def measure_map(survey: Survey, n_distinct: int) -> dict[str, Any]:
         "estimated_from": len(survey.rows) if len(survey.rows) < n_distinct else None,
     }
     strangers = weighted_mean(order.hits_of_strangers(*near), weights)
-    sentences = trust_sentences(measured, near[1].shape[1], strangers)
+    sentences = trust_sentences(measured, fitted.n_items, near[1].shape[1], strangers)
     if isinstance(survey, HeldOutSurvey) and measured["estimated_from"]:
         searched = len(survey.searched)
         among = f", with neighbours sought among {searched:,}" * (searched < n_distinct)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsom._base.types import Floats, Indices, Reals
-from dsom._kernels.jit import kernel, step, unsigned
+from dsom._kernels.jit import kernel, step, template, unsigned
 from dsom._kernels.lanes import load, load_double, lowest_lane, subtract
 
 _LEAST_GAIN = 1e-9
@@ -39,10 +39,22 @@ class Medoids(NamedTuple):
     totals: Floats  # the error and the disorder
 
 
+class Bargain(NamedTuple):
+    """A swap is made if it lowers error + price × disorder, within the limit on the error."""
+
+    links: Links
+    price: float
+    error_limit: float
+
+
 class _Classes(NamedTuple):
     first: Indices  # [u]: a member, or -1
     following: Indices  # [i]: the next member, or -1
     removal: Floats  # [u]: what the error would gain without unit u
+    # Scratch for one candidate.
+    attracted: Indices
+    changes: Floats
+    moves: Indices
 
 
 @step
@@ -169,47 +181,56 @@ def _swap(matrix: Reals, row: Reals, unit: int, moves: Indices, medoids: Medoids
             _find_backup(matrix, medoids, item)
 
 
+@template
+def _new_classes(medoids: Medoids) -> _Classes:
+    n_items, n_units = len(medoids.labels), len(medoids.prototypes)
+    first, following = np.empty(n_units, np.int64), np.empty(n_items, np.int64)
+    attracted, moves = np.empty(n_items + 1, np.int64), np.empty((n_items, 3), np.int64)
+    return _Classes(first, following, np.empty(n_units), attracted, np.empty(n_units), moves)
+
+
+@step
+def _judge(
+    row: Reals, candidate: int, medoids: Medoids, classes: _Classes, bargain: Bargain
+) -> tuple[int, int, float]:
+    """The unit that the candidate wins, or -1; the number of moves that this means; and the least
+    change in error that it offers. The totals are updated for a win."""
+    totals, changes, price = medoids.totals, classes.changes, bargain.price
+    attracted = classes.attracted[: _attracted(row, medoids.second, classes.attracted)]
+    best = _error_changes(row, attracted, medoids, classes.removal, changes)
+    own, backup = medoids.labels[candidate], medoids.backups[candidate]
+    allowance = _MOST_SACRIFICED * totals[0] / len(changes) if price else 0.0
+    for attempt in range(3 if price else 1):
+        unit = (best, own, backup)[attempt]
+        if changes[unit] >= allowance or (attempt and unit == best):
+            continue
+        count, error = _list_moves(row, unit, attracted, medoids, classes, classes.moves)
+        disorder = 0.0
+        if price:
+            disorder = _disorder_change(classes.moves[:count], medoids.labels, bargain.links)
+        gain, limit = -(error + price * disorder), max(bargain.error_limit, totals[0])
+        if gain > _LEAST_GAIN * totals[0] and totals[0] + error <= limit:
+            totals[0] += error
+            totals[1] += disorder
+            return unit, count, changes[best]
+    return -1, 0, changes[best]
+
+
 @kernel
 def try_swaps(
-    start: int,
-    stop: int,
-    matrix: Reals,
-    candidates: Indices,
-    medoids: Medoids,
-    links: Links,
-    price: float,
-    error_limit: float,
+    start: int, stop: int, matrix: Reals, candidates: Indices, medoids: Medoids, bargain: Bargain
 ) -> int:
-    """Make each swap that lowers error + price × disorder, within the limit on the error.
-    Not for several threads. Returns the number of swaps."""
-    n_items, n_units, totals = len(matrix), len(medoids.prototypes), medoids.totals
-    classes = _Classes(np.empty(n_units, np.int64), np.empty(n_items, np.int64), np.empty(n_units))
-    found, moves = np.empty(n_items + 1, np.int64), np.empty((n_items, 3), np.int64)
-    changes, swaps = np.empty(n_units), 0
+    """Offer each candidate in turn. Not for several threads. Returns the number of swaps."""
+    classes, swaps = _new_classes(medoids), 0
     _index_classes(medoids, classes)
     for candidate in candidates[start:stop]:
-        if medoids.nearest[candidate] == 0:
-            continue
-        row = matrix[candidate]
-        attracted = found[: _attracted(row, medoids.second, found)]
-        best = _error_changes(row, attracted, medoids, classes.removal, changes)
-        own, backup = medoids.labels[candidate], medoids.backups[candidate]
-        allowance = _MOST_SACRIFICED * totals[0] / n_units if price else 0.0
-        for attempt in range(3 if price else 1):
-            unit = (best, own, backup)[attempt]
-            if changes[unit] >= allowance or (attempt and unit == best):
-                continue
-            count, error = _list_moves(row, unit, attracted, medoids, classes, moves)
-            disorder = _disorder_change(moves[:count], medoids.labels, links) if price else 0.0
-            gain = -(error + price * disorder)
-            if gain > _LEAST_GAIN * totals[0] and totals[0] + error <= max(error_limit, totals[0]):
+        if medoids.nearest[candidate] > 0:
+            unit, count, _ = _judge(matrix[candidate], candidate, medoids, classes, bargain)
+            if unit >= 0:
                 medoids.prototypes[unit] = candidate
-                _swap(matrix, row, unit, moves[:count], medoids)
+                _swap(matrix, matrix[candidate], unit, classes.moves[:count], medoids)
                 _index_classes(medoids, classes)
-                totals[0] += error
-                totals[1] += disorder
                 swaps += 1
-                break
     return swaps
 
 
@@ -222,25 +243,20 @@ def try_streamed(
     prototypes: Indices,
     to_units: Reals,
     medoids: Medoids,
+    bargain: Bargain,
+    shortfalls: Floats,
 ) -> None:
-    """As `try_swaps` without the grid, for candidates that come with their ``rows``. ``to_units``
-    stands in for the matrix, with a column for each unit. Not for several threads."""
-    n_items, n_units = to_units.shape
-    classes = _Classes(np.empty(n_units, np.int64), np.empty(n_items, np.int64), np.empty(n_units))
-    found, moves = np.empty(n_items + 1, np.int64), np.empty((n_items, 3), np.int64)
-    changes = np.empty(n_units)
+    """As `try_swaps`, for candidates that come with their ``rows``. ``to_units`` stands in for the
+    matrix, with a column for each unit. Each candidate's least change goes into ``shortfalls``."""
+    classes = _new_classes(medoids)
     _index_classes(medoids, classes)
     for offer in range(start, stop):
-        row = rows[offer]
-        attracted = found[: _attracted(row, medoids.second, found)]
-        unit = _error_changes(row, attracted, medoids, classes.removal, changes)
-        if changes[unit] >= 0:
-            continue
-        count, error = _list_moves(row, unit, attracted, medoids, classes, moves)
-        if -error > _LEAST_GAIN * medoids.totals[0]:
-            prototypes[unit] = candidates[offer]
-            for item in range(n_items):
-                to_units[item, unit] = row[item]
-            _swap(to_units, row, unit, moves[:count], medoids)
-            _index_classes(medoids, classes)
-            medoids.totals[0] += error
+        row, candidate = rows[offer], candidates[offer]
+        if medoids.nearest[candidate] > 0:
+            unit, count, shortfalls[candidate] = _judge(row, candidate, medoids, classes, bargain)
+            if unit >= 0:
+                shortfalls[prototypes[unit]], prototypes[unit] = 0.0, candidate
+                for item in range(len(row)):
+                    to_units[item, unit] = row[item]
+                _swap(to_units, row, unit, classes.moves[:count], medoids)
+                _index_classes(medoids, classes)

@@ -47,20 +47,34 @@ def super_clusters(fitted: FittedMap, n_clusters: Any, linkage: str) -> Indices:
 
 def scores(fitted: FittedMap, tree: Tree) -> dict[int, float]:
     """The mean silhouette for each number of clusters, taking each item as typical of its class."""
-    counts = range(2, min(_MOST_TRIED, len(tree.leaves)) + 1)
-    classes = leaf_classes(fitted, tree.leaves)
-    return {n_clusters: _score(classes, tree, n_clusters) for n_clusters in counts}
+    return _scores(leaf_classes(fitted, tree.leaves), tree)
 
 
-def _score(classes: Classes, tree: Tree, n_clusters: int) -> float:
-    sizes, mean = classes.sizes, classes.mean
-    groups = cut(tree, n_clusters)[tree.leaves]
-    members = np.argsort(groups, kind="stable")
-    starts = np.searchsorted(groups[members], np.arange(n_clusters))
-    shares = sizes / np.bincount(groups, sizes)[groups]
-    to_groups = np.add.reduceat(mean[members] * shares[members, None], starts).T
-    n_items = np.bincount(groups, classes.counts)
-    return float(np.average(silhouettes(to_groups, groups, 1 / n_items[groups]), weights=sizes))
+def _scores(classes: Classes, tree: Tree) -> dict[int, float]:
+    most = min(_MOST_TRIED, len(tree.leaves))
+    finest = cut(tree, most)[tree.leaves]
+    # Every coarser cut joins these groups, so the M×M table is read once.
+    to_finest, sizes = _merge(classes.mean, classes.sizes, finest)
+    firsts, found = np.unique(finest, return_index=True)[1], {}
+    for n_clusters in range(2, most + 1):
+        groups = cut(tree, n_clusters)[tree.leaves]
+        found[n_clusters] = _score(classes, _merge(to_finest, sizes, groups[firsts])[0], groups)
+    return found
+
+
+def _merge(means: Floats, sizes: Floats, groups: Indices) -> tuple[Floats, Floats]:
+    """From the mean dissimilarity of each part (rows), that of each group of parts; and its size."""
+    totals = np.bincount(groups, sizes).astype(np.float64)
+    shares = sizes / totals[groups]
+    rows = [
+        np.einsum("p,pl->l", shares[groups == g], means[groups == g]) for g in range(len(totals))
+    ]
+    return np.array(rows), totals
+
+
+def _score(classes: Classes, from_groups: Floats, groups: Indices) -> float:
+    own_shares = 1 / np.bincount(groups, classes.counts)[groups]
+    return float(np.average(silhouettes(from_groups.T, groups, own_shares), weights=classes.sizes))
 
 
 def silhouettes(to_groups: Floats, groups: Indices, own_share: Floats) -> Floats:
@@ -76,11 +90,11 @@ def silhouettes(to_groups: Floats, groups: Indices, own_share: Floats) -> Floats
 
 
 def choose_count(fitted: FittedMap, tree: Tree) -> Choice:
-    found = scores(fitted, tree)
+    classes, n_leaves = leaf_classes(fitted, tree.leaves), len(tree.leaves)
+    found = _scores(classes, tree)
     if not found:
         return Choice(1, 0.0, False)
-    classes, n_leaves = leaf_classes(fitted, tree.leaves), len(tree.leaves)
-    finest = _score(classes, tree, n_leaves)
+    finest = _score(classes, classes.mean, np.arange(n_leaves))
     best = max(found, key=found.__getitem__)
     if found[best] > _LEAST_SILHOUETTE and 1 - finest > _LEAST_PROMINENCE * (1 - found[best]):
         return Choice(best, found[best], True)

@@ -1,9 +1,9 @@
 """Plain sentences on how far a map can be believed."""
 
+from functools import partial
 from typing import Any
 
-# The share of the way from the score of shuffled classes to a perfect one. Noise gets up to 0.2 on
-# small data, since any classes can be arranged to fit a little.
+# The share of the way from the score of shuffled classes to a perfect one.
 _GOOD, _FAIR = 0.5, 0.2
 _NEAR = (
     "Near neighbours stay together",
@@ -17,24 +17,28 @@ _FAR = (
 )
 
 
-def trust_sentences(measured: dict[str, Any], n_neighbours: int, strangers: float) -> list[str]:
+def trust_sentences(
+    measured: dict[str, Any], n_items: int, n_neighbours: int, strangers: float
+) -> list[str]:
     """``measured`` holds the hits and the layout, and each as ``NAME_shuffled``.
     ``strangers`` is the mean of `hits_of_strangers`."""
     hits, chance_hits = measured["neighbour_hits"], measured["neighbour_hits_shuffled"]
     layout, chance_layout = measured["layout"], measured["layout_shuffled"]
-    near, caveat = _NEAR[_grade(hits, max(chance_hits, strangers))], ""
+    grade = partial(_grade, n_items)
+    near, caveat = _NEAR[grade(hits, max(chance_hits, strangers))], ""
     if chance_hits > 0.95:
         near = "Near neighbours would stay together in any arrangement"
-    elif _grade(hits, strangers) > _grade(hits, chance_hits):
+    elif grade(hits, strangers) > grade(hits, chance_hits):
         caveat = f", but so are {strangers:.0%} of any other item's"
     return [
         f"{near}: {hits:.0%} of an item's {n_neighbours} nearest are on its unit or next to it "
         f"({chance_hits:.0%} with the units shuffled){caveat}.",
-        f"{_FAR[_grade(layout, chance_layout)]}: their rank correlation (layout) is {layout:.2f} "
+        f"{_FAR[grade(layout, chance_layout)]}: their rank correlation (layout) is {layout:.2f} "
         f"({chance_layout:z.2f} with the units shuffled).",
     ]
 
 
-def _grade(score: float, by_chance: float) -> int:
-    gain = (score - by_chance) / max(1 - by_chance, 1e-9)
+def _grade(n_items: int, score: float, by_chance: float) -> int:
+    # Any classes can be arranged to fit a little, and the more so the fewer the items.
+    gain = (score - by_chance) / max(1 - by_chance, 1e-9) - n_items**-0.5
     return (gain < _GOOD) + (gain < _FAIR)

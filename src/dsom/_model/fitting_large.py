@@ -1,7 +1,7 @@
 """A refined map of more items than a matrix can hold."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,20 +12,32 @@ from dsom._base.types import Floats, Indices
 from dsom._data.comparing import all_pairs, say_expected_time
 from dsom._data.metrics.base import Batch, Metric
 from dsom._data.validation import check_matrix, read_only
+from dsom._kernels.arrangement import count_bonds
+from dsom._kernels.swaps import Bargain, Links, Medoids
 from dsom._model.fitted import FittedMap, Sampling
 from dsom._model.fitting import fence, steps_for
 from dsom._model.placing import Placement
 from dsom._model.recipe import Recipe
 from dsom._training.arrangement import Arranger, strain_of
 from dsom._training.classes import ClassPairs, class_pairs, class_shares
-from dsom._training.fast import assign
 from dsom._training.initial import as_generator, given_prototypes, initial_prototypes
+from dsom._training.links import link, no_links
 from dsom._training.loop import History, Job, Observer, train
-from dsom._training.ranks import layout, rank_pairs
-from dsom._training.refinement import good_classes, objective
+from dsom._training.ranks import RankedPairs, layout, rank_pairs
+from dsom._training.refinement import good_classes, objective, price_of_order
 from dsom._training.sampling import Sample, draw, hold_out, including, sizes_for, stratified
 from dsom._training.streaming import Stream
 from dsom._training.topology import Topology
+
+_MOST_GIVEN_FOR_ORDER = 1.002
+
+
+class _Members(NamedTuple):
+    """What the matrix of a few members of each class says of the large scale."""
+
+    labels: Indices
+    pairs: ClassPairs
+    ranked: RankedPairs
 
 
 def fit_large(
@@ -74,14 +86,33 @@ class _Fit:
             f"Training {n_units:,} units against {sizes.judges:,} items",
             "Choose a smaller grid or a lower effort.",
         )
-        n_pairs = sizes.n_pairs(n_units)
-        say_expected_time(self._metric, items, n_pairs + len(items) * n_units, recipe.n_jobs)
-        judges = draw(self._usable, sizes.judges, self._rng)
+        n_pairs = sizes.n_pairs(n_units) + len(items) * n_units
+        say_expected_time(self._metric, items, n_pairs, recipe.n_jobs)
+        judges = including(draw(self._usable, sizes.judges, self._rng), self._given)
         prototypes, history = self._start(draw(judges, sizes.starters, self._rng), observe)
-        with progress("Improving", n_pairs - sizes.starters**2) as bar:
-            stream, bonds = self._improve(judges, prototypes, bar.update)
-        fitted = self._lay_out(judges, stream, bonds, history)
-        return replace(fitted, reference_items=items[np.unique(stream.prototypes)])
+        shares, batch = judges.weights / judges.weights.sum(), items[judges.rows]
+        with progress("Improving", sizes.streamed_pairs(n_units)) as bar:
+            prototypes = np.searchsorted(judges.rows, prototypes)
+            where = self._topology, self._team, bar.update
+            stream = Stream(batch, shares, self._metric, prototypes, *where)
+            self._improve(stream, batch)
+        medoids, few = stream.medoids, self._few_of_each(stream.medoids, batch)
+        fidelity = layout(few.ranked, few.labels, self._topology)
+        return FittedMap(
+            recipe.grid,
+            recipe.settings(),
+            medoids.labels,
+            stream.prototypes,
+            judges.weights * self._scale,
+            stream.to_units[stream.prototypes].astype(np.float64),
+            history,
+            few.pairs,
+            objective(medoids.totals[0], medoids.totals[1], fidelity)[0],
+            fence(medoids.nearest),
+            metric=self._metric,
+            reference_items=batch[np.unique(stream.prototypes)],
+            sampling=Sampling(judges.rows, self._held_out),
+        )
 
     def _start(self, starters: Sample, observe: Observer) -> tuple[Indices, History]:
         recipe, starters = self._recipe, including(starters, self._given)
@@ -93,59 +124,48 @@ class _Fit:
         prototypes, history = train(steps_for(job, recipe.variant), job)
         return starters.rows[good_classes(prototypes, job)], history
 
-    def _improve(
-        self, judges: Sample, prototypes: Indices, advance: Callable[[int], object]
-    ) -> tuple[Stream, np.ndarray]:
-        stream = Stream(self._items, self._metric, judges, prototypes, self._team, advance)
-        n_passes = -(-self._sizes.candidates // len(self._usable.rows))
-        for _ in range(max(1, n_passes)):
-            count = max(self._sizes.candidates // max(1, n_passes), len(prototypes))
-            offered = draw(self._usable, count, self._rng)
-            order = self._rng.permutation(len(offered.rows))
-            nearest = stream.offer(offered.rows[order])
-        return stream, stream.bonds(offered.rows[order], offered.weights[order], nearest)
+    def _improve(self, stream: Stream, judges: Batch) -> None:
+        """As refinement does: good classes, a place for each, and swaps that mind the grid."""
+        shares, unlinked = stream.medoids.shares, no_links(len(judges))
+        offered = draw(Sample(np.arange(len(judges)), shares), self._sizes.candidates, self._rng)
+        for _ in range(self._sizes.passes):
+            stream.offer(self._rng.permutation(offered.rows), Bargain(unlinked, 0.0, 0.0))
+        stands_for = np.bincount(offered.rows, offered.weights, len(judges)).astype(np.float64)
+        links = link(stream.nearest, stands_for, strain_of(self._topology.grid))
+        stream.rearrange(self._arrangement(stream.medoids, judges, links), links)
+        runners_up = np.argsort(stream.shortfalls, kind="stable")[: self._sizes.runners_up]
+        limit = stream.medoids.totals[0] * _MOST_GIVEN_FOR_ORDER
+        bargain = Bargain(links, price_of_order(stream.medoids), limit)
+        stream.offer(self._rng.permutation(runners_up), bargain)
+        stream.rearrange(np.arange(self._topology.n_units), links)
 
-    def _lay_out(
-        self, judges: Sample, stream: Stream, bonds: np.ndarray, history: History
-    ) -> FittedMap:
-        """Arrange the classes by a matrix of a few members of each."""
-        topology, team, n_units = self._topology, self._team, self._topology.n_units
-        known = including(judges, stream.prototypes)
-        columns = np.empty((n_units, len(known.rows)), np.float32)
-        columns[:, np.searchsorted(known.rows, judges.rows)] = stream.to_units.T
-        prototypes = np.searchsorted(known.rows, stream.prototypes)
-        between = all_pairs(self._metric, self._items[stream.prototypes], team.size)
-        columns[:, prototypes] = between
-        classes, shares = columns.argmin(axis=0), class_shares(known.weights)
-        few = stratified(classes, shares, max(2, self._sizes.starters // n_units), self._rng)
-        matrix = read_only(all_pairs(self._metric, self._items[known.rows[few.rows]], team.size))
-        pairs = class_pairs(matrix, classes[few.rows], few.weights, n_units, team)
-        ranked, strain = rank_pairs(matrix, few.weights, seed=1), strain_of(topology.grid)
+    def _arrangement(self, medoids: Medoids, judges: Batch, links: Links) -> Indices:
+        topology, n_units = self._topology, self._topology.n_units
+        few, bonds = self._few_of_each(medoids, judges), np.zeros((n_units, n_units), np.float32)
+        count_bonds(medoids.labels, links, bonds)
 
-        def score(order: Indices) -> float:
-            disorder = (bonds[np.ix_(order, order)] * strain).sum(dtype=np.float64) / 2
-            fidelity = layout(ranked, np.argsort(order)[classes[few.rows]], topology)
-            return objective(stream.error, disorder, fidelity)[0]
+        def score(order: Indices) -> tuple[float, float]:
+            stretched = (bonds[np.ix_(order, order)] * links.strain).sum(dtype=np.float64) / 2
+            fidelity = layout(few.ranked, np.argsort(order)[few.labels], topology)
+            return objective(medoids.totals[0], stretched, fidelity)
 
-        sizes = np.bincount(classes, shares / shares.sum(), n_units).astype(np.float64)
-        arranger = Arranger(topology, strain, bonds, ranked.standardised(pairs.mean), sizes)
-        order = min(arranger.attempts(self._rng), key=score)
-        labels, _ = assign(read_only(columns), order, topology.rings, team)
-        pairs = _without_self_pairs(pairs, classes[few.rows], few.weights)
-        return FittedMap(
-            topology.grid,
-            self._recipe.settings(),
-            labels,
-            prototypes[order],
-            known.weights * self._scale,
-            between[np.ix_(order, order)].astype(np.float64),
-            history,
-            ClassPairs._make(table[np.ix_(order, order)] for table in pairs),
-            score(order),
-            fence(columns.min(axis=0).astype(np.float64)),
-            metric=self._metric,
-            sampling=Sampling(known.rows, self._held_out),
+        sizes = np.bincount(medoids.labels, medoids.shares, n_units).astype(np.float64)
+        contrasts = few.ranked.standardised(few.pairs.mean)
+        arranger = Arranger(topology, links.strain, bonds, contrasts, sizes)
+        return min(arranger.attempts(self._rng), key=score)
+
+    def _few_of_each(self, medoids: Medoids, judges: Batch) -> _Members:
+        n_units, team = self._topology.n_units, self._team
+        each = max(2, self._sizes.starters // n_units)
+        rows, weights = stratified(medoids.labels, class_shares(medoids.shares), each, self._rng)
+        matrix, labels = (
+            read_only(all_pairs(self._metric, judges[rows], team.size)),
+            medoids.labels[rows],
         )
+        pairs = _without_self_pairs(
+            class_pairs(matrix, labels, weights, n_units, team), labels, weights
+        )
+        return _Members(labels, pairs, rank_pairs(matrix, weights, 50_000, seed=1))
 
 
 def _without_self_pairs(pairs: ClassPairs, labels: Indices, weights: Floats) -> ClassPairs:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dsom._base.team import Team
-from dsom._base.types import Floats, Reals
+from dsom._base.types import Floats, Indices, Reals
 from dsom._kernels.neighbours import nearest_items
 from dsom._kernels.swaps import Links
 
@@ -11,18 +11,27 @@ from dsom._kernels.swaps import Links
 LINK_WEIGHTS = 1 / np.arange(6, 22) / (1 / np.arange(6, 22)).sum()
 
 
-def link_neighbours(matrix: Reals, shares: Floats, strain: Reals, team: Team) -> Links:
-    """Link each item to its nearest, its own copies aside."""
+def nearest_others(matrix: Reals, team: Team) -> Indices:
+    """Each item's nearest, its own copies aside. Where there are too few, itself."""
     items = np.arange(len(matrix))
     nearest = np.empty((len(items), len(LINK_WEIGHTS)), np.int64)
     team.run(nearest_items, len(items), len(items), matrix, 0.0, items, nearest)
-    weights = (np.outer(shares, LINK_WEIGHTS) * (nearest != items[:, None])).ravel()
-    ends = np.repeat(items, len(LINK_WEIGHTS)), nearest.ravel()
-    both_ways = np.append(ends[0] * len(items) + ends[1], ends[1] * len(items) + ends[0])
+    return nearest
+
+
+def link(nearest: Indices, shares: Floats, strain: Reals) -> Links:
+    n_items = len(nearest)
+    items, ranks = np.nonzero(nearest != np.arange(n_items)[:, None])
+    others, weights = nearest[items, ranks], shares[items] * LINK_WEIGHTS[ranks]
+    both_ways = np.append(items * n_items + others, others * n_items + items)
     cells, link_of = np.unique(both_ways, return_inverse=True)
     return Links(
-        np.searchsorted(cells, len(items) * np.arange(len(items) + 1)),
-        (cells % len(items)).astype(np.uint32),
+        np.searchsorted(cells, n_items * np.arange(n_items + 1)),
+        (cells % n_items).astype(np.uint32),
         np.bincount(link_of, np.tile(weights, 2)).astype(np.float32),
         strain,
     )
+
+
+def no_links(n_items: int) -> Links:
+    return link(np.empty((n_items, 0), np.int64), np.empty(n_items), np.ones((1, 1), np.float32))

@@ -10,11 +10,11 @@ import numpy as np
 from dsom._base.team import Team
 from dsom._base.types import Indices
 from dsom._kernels.arrangement import count_bonds
-from dsom._kernels.swaps import Medoids, find_backups, try_swaps
+from dsom._kernels.swaps import Bargain, Medoids, find_backups, try_swaps
 from dsom._training.arrangement import Arranger, strain_of
 from dsom._training.classes import class_pairs
 from dsom._training.fast import FastSteps, assign
-from dsom._training.links import link_neighbours
+from dsom._training.links import link, nearest_others
 from dsom._training.loop import Job, train
 from dsom._training.ranks import layout, rank_pairs
 
@@ -54,13 +54,18 @@ def objective(error: float, stretched: float, layout: float) -> tuple[float, flo
     return float(error * (disorder + _DISORDER_FLOOR)), disorder
 
 
+def price_of_order(medoids: Medoids) -> float:
+    """The rate of exchange at which error × (stretched links + floor) stays the same."""
+    return float(medoids.totals[0] / (medoids.totals[1] + _DISORDER_FLOOR))
+
+
 class _Search:
     def __init__(self, job: Job, trained: Indices) -> None:
         self._job, self._matrix, self._alone = job, job.data.matrix, Team(1)
         weights = job.data.weights / job.data.weights.max()
         self._shares = weights / weights.sum()
-        self._links = link_neighbours(
-            self._matrix, self._shares, strain_of(job.topology.grid), job.team
+        self._links = link(
+            nearest_others(self._matrix, job.team), self._shares, strain_of(job.topology.grid)
         )
         self._pairs = rank_pairs(self._matrix, weights, _PAIRS, seed=1)
         self.trained = self.place(trained)
@@ -100,14 +105,10 @@ class _Search:
         medoids, n_items = self.place(prototypes), len(self._matrix)
         self._job.team.run(find_backups, n_items, 4 * len(prototypes), self._matrix, medoids)
         for _ in range(passes):
-            error, disorder = medoids.totals
-            # The rate of exchange at which the product stays the same.
-            price = error / (disorder + _DISORDER_FLOOR) if mind_the_grid else 0.0
-            swaps = self._alone.run(
-                try_swaps, n_items, 200 * n_items,
-                self._matrix, self._job.rng.permutation(n_items), medoids, self._links,
-                price, self.trained.totals[0],
-            )  # fmt: skip
+            price = price_of_order(medoids) if mind_the_grid else 0.0
+            bargain = Bargain(self._links, price, self.trained.totals[0])
+            offers = self._matrix, self._job.rng.permutation(n_items), medoids, bargain
+            swaps = self._alone.run(try_swaps, n_items, 200 * n_items, *offers)
             if sum(swaps) <= len(prototypes) // 25:
                 break
         return self.place(medoids.prototypes)

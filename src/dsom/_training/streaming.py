@@ -1,7 +1,7 @@
 """Improve prototypes against many items without their matrix.
 
-Each candidate is compared with the *judges* alone, and takes the place of a prototype if that
-lowers their error. The memory is that of the judges' dissimilarities to the M prototypes.
+The items here are the *judges*. A candidate is one of them: its row is computed when its turn
+comes, and then forgotten. What is kept is each judge's dissimilarity to the M prototypes.
 """
 
 from collections.abc import Callable
@@ -13,10 +13,12 @@ from dsom._base.types import Floats, Indices, Reals
 from dsom._data.comparing import rows_per_call
 from dsom._data.metrics.base import Batch, Metric
 from dsom._data.validation import read_only
+from dsom._kernels.arrangement import count_bonds
 from dsom._kernels.neighbours import nearest_items
-from dsom._kernels.swaps import Medoids, find_backups, try_streamed
-from dsom._training.links import LINK_WEIGHTS
-from dsom._training.sampling import Sample
+from dsom._kernels.swaps import Bargain, Links, Medoids, find_backups, try_streamed
+from dsom._training.fast import assign
+from dsom._training.links import LINK_WEIGHTS, no_links
+from dsom._training.topology import Topology
 
 
 class Stream:
@@ -24,61 +26,56 @@ class Stream:
 
     def __init__(
         self,
-        items: Batch,
+        judges: Batch,
+        shares: Floats,
         metric: Metric,
-        judges: Sample,
         prototypes: Indices,
+        topology: Topology,
         team: Team,
         advance: Callable[[int], object],
     ) -> None:
-        self._items, self._metric, self._team, self._advance = items, metric, team, advance
-        self._judges = items[judges.rows]
-        self._step = rows_per_call(metric, self._judges)
-        self.prototypes = prototypes.copy()
-        runs = range(0, len(prototypes), self._step)
-        # [i, u]: from judge i to the prototype of u. To the kernels, unit u's prototype is item u.
-        self.to_units = np.empty((len(judges.rows), len(prototypes)), np.float32)
-        for start in runs:
-            run = slice(start, start + self._step)
-            self.to_units[:, run] = self._compare(prototypes[run], self._judges).T
-        labels, shares = self.to_units.argmin(axis=1), judges.weights / judges.weights.sum()
-        nearest = self.to_units.min(axis=1).astype(np.float64)
-        self._medoids = Medoids(
-            np.arange(len(prototypes)), labels, np.empty_like(labels), nearest,
-            np.empty_like(nearest), shares, np.array([(nearest * shares).sum(), 0.0]),
-        )  # fmt: skip
+        self._judges, self._shares, self._topology = judges, shares, topology
+        self._team, self._advance = team, advance
+        self._against, self._step = metric.against(judges), rows_per_call(metric, judges)
+        self.prototypes = prototypes
+        # [i, u]. To the kernels this is the matrix, and the prototype of unit u is item u.
+        self.to_units = np.empty((len(judges), len(prototypes)), np.float32)
+        for run in self._runs(len(prototypes)):
+            self.to_units[:, run] = self._rows(prototypes[run]).T
+        # Of each candidate so far: its nearest judges, and how near it came to being taken.
+        self.nearest = np.repeat(np.arange(len(judges))[:, None], len(LINK_WEIGHTS), axis=1)
+        self.shortfalls = np.full(len(judges), np.inf)
+        self.rearrange(np.arange(len(prototypes)), no_links(len(judges)))
+
+    def rearrange(self, order: Indices, links: Links) -> None:
+        """Put class ``order[u]`` on unit u, and place the judges by the tie rule."""
+        self.prototypes, self.to_units = self.prototypes[order], self.to_units.take(order, axis=1)
+        units, rings = np.arange(len(order)), self._topology.rings
+        labels, _ = assign(read_only(self.to_units.T), units, rings, self._team)
+        nearest = self.to_units[np.arange(len(labels)), labels].astype(np.float64)
+        disorder = count_bonds(labels, links, np.empty((0, 0), np.float32))
+        totals = np.array([(nearest * self._shares).sum(), disorder])
+        backups, second = np.empty_like(labels), np.empty_like(nearest)
+        self.medoids = Medoids(units, labels, backups, nearest, second, self._shares, totals)
         table = read_only(self.to_units)
-        team.run(find_backups, len(labels), 4 * len(prototypes), table, self._medoids)
+        self._team.run(find_backups, len(labels), 4 * len(units), table, self.medoids)
 
-    @property
-    def error(self) -> float:
-        return float(self._medoids.totals[0])
+    def offer(self, candidates: Indices, bargain: Bargain) -> None:
+        for run in self._runs(len(candidates)):
+            some, n_judges = candidates[run], len(self._judges)
+            rows, found = self._rows(some), self.nearest[some]
+            self._team.run(nearest_items, len(some), n_judges, rows, 0.0, some, found)
+            self.nearest[some] = found
+            Team(1).run(
+                try_streamed, len(some), 10 * n_judges,
+                rows, some, self.prototypes, self.to_units, self.medoids, bargain, self.shortfalls,
+            )  # fmt: skip
 
-    def offer(self, candidates: Indices) -> Indices:
-        """Try each in turn. Returns the judges nearest to each, which its row gives for free."""
-        nearest = np.empty((len(candidates), len(LINK_WEIGHTS)), np.int64)
-        n_judges, nobody = len(self._judges), np.full(self._step, -1)
-        for start in range(0, len(candidates), self._step):
-            run = slice(start, start + self._step)
-            rows = self._compare(candidates[run], self._judges)
-            self._team.run(nearest_items, len(rows), n_judges, rows, 0.0, nobody, nearest[run])
-            state = self.prototypes, self.to_units, self._medoids
-            Team(1).run(try_streamed, len(rows), 10 * n_judges, rows, candidates[run], *state)
-        return nearest
+    def _runs(self, length: int) -> list[slice]:
+        return [slice(start, start + self._step) for start in range(0, length, self._step)]
 
-    def bonds(self, candidates: Indices, weights: Floats, nearest: Indices) -> Reals:
-        """The weight of the links between classes, from candidates to their nearest judges."""
-        n_units, units = len(self.prototypes), self._items[self.prototypes]
-        step = rows_per_call(self._metric, units)
-        runs = (candidates[start : start + step] for start in range(0, len(candidates), step))
-        own = np.concatenate([self._compare(run, units).argmin(axis=1) for run in runs])
-        cells = own[:, None] * n_units + self._medoids.labels[nearest]
-        links = np.outer(weights / weights.sum(), LINK_WEIGHTS) * (nearest >= 0)
-        one_way = np.bincount(cells.ravel(), links.ravel(), n_units**2).reshape(n_units, n_units)
-        np.fill_diagonal(one_way, 0)
-        return (one_way + one_way.T).astype(np.float32)
-
-    def _compare(self, rows: Indices, columns: Batch) -> Reals:
-        block = self._metric.between(self._items[rows], columns, np.float32, self._team.size)
-        self._advance(block.size)
-        return read_only(block)
+    def _rows(self, items: Indices) -> Reals:
+        rows = self._against(self._judges[items], np.float32, self._team.size)
+        rows[np.arange(len(items)), items] = 0  # a user's function may round it
+        self._advance(rows.size)
+        return read_only(rows)
