@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-from fastnumbers import try_array
+from fastnumbers import try_array, try_float
 
 from dsom._base.errors import InputError
 from dsom._base.types import Floats
@@ -16,6 +16,8 @@ MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "no
 # Possessive, here and below: a long cell that almost matches must not be tried in every way.
 _NUMBER = re.compile(r"[-+−]?((\d++[.,]?\d*+|[.,]\d++)([eE][-+]?\d++)?|[iI]nf(inity)?)")
 _WORD = re.compile(r'"((?:[^"]++|"")*+)"(?!\S)|(\S+)')
+# Of a long line, this many cells are enough to judge it by.
+FIRST_CELLS = 40
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
@@ -58,15 +60,19 @@ class Dialect:
         except csv.Error:
             return line.split(self.delimiter)
 
-    def cells(self, line: str) -> list[str]:
-        return [cell.strip() for cell in self.split(line)]
+    def cells(self, line: str, most: int | None = None) -> list[str]:
+        return [cell.strip() for cell in self.split(line)[:most]]
+
+    def number(self, cell: str) -> float:
+        plain = cell.translate(_SWAP_MARKS) if self.decimal_comma else cell
+        return try_float(plain, on_fail=np.nan) + 0.0
 
     def numbers(self, cells: list[str]) -> tuple[Floats, int | None]:
         """The cells as numbers, NaN where missing; and the place of the first that is neither."""
         plain = cells
         if self.decimal_comma and cells:
             plain = "\n".join(cells).translate(_SWAP_MARKS).split("\n")
-        values = try_array(plain, on_fail=np.nan)
+        values = try_array(plain, on_fail=np.nan) + 0.0  # which makes -0 a plain 0
         gaps = np.flatnonzero(np.isnan(values)).tolist()
         odd = {cell for cell in {cells[place] for place in gaps} if not is_missing(cell)}
         return values, next((place for place in gaps if cells[place] in odd), None) if odd else None

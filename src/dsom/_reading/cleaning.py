@@ -121,7 +121,7 @@ def _convert(matrix: Matrix, columns: list[str], top: float | None) -> str:
         block = values[chunk]
         if top is not None:
             np.subtract(top, block, out=block)
-        if np.fmin.reduce(block, None) >= 0 and float(np.fmax.reduce(block, None)) <= LARGEST_ENTRY:
+        if block.min() >= 0 and float(block.max()) <= LARGEST_ENTRY:
             continue
         undefined = (block == np.inf) | ((block == -1) & (top is None))
         faults = ((block < -slack) | (block > np.float64(LARGEST_ENTRY))) & ~undefined

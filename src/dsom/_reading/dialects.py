@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterable
 
 from dsom._base.errors import InputError
-from dsom._reading.cells import SPACES, Dialect, is_number, is_word
-from dsom._reading.text import Lines, Text
+from dsom._reading.cells import FIRST_CELLS, SPACES, Dialect, is_number, is_word
+from dsom._reading.text import Block, Lines, Text
 
 DELIMITERS = ("\t", ";", ",", "|")
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
@@ -20,7 +20,7 @@ def sniff(texts: list[str]) -> Dialect:
         return Dialect(SPACES)
 
     def score(delimiter: str) -> tuple[float, bool, int]:
-        rows = list(map(Dialect(delimiter).cells, texts))
+        rows = [Dialect(delimiter).cells(text, FIRST_CELLS) for text in texts]
         cells = [cell for row in rows for cell in row[1:]]
         numbers = float(sum(map(is_number, cells)))
         if delimiter == ",":  # cells torn apart at decimal commas
@@ -52,14 +52,14 @@ def sniff_columns(texts: list[str]) -> Dialect:
 
 
 def _with_decimal_mark(delimiter: str, texts: list[str], first: int) -> Dialect:
-    cells = (cell for text in texts for cell in Dialect(delimiter).split(text)[first:])
+    cells = (cell for text in texts for cell in Dialect(delimiter).split(text)[first:FIRST_CELLS])
     numbers = list(filter(is_number, cells))
     return Dialect(delimiter, sum("," in n for n in numbers) > sum("." in n for n in numbers))
 
 
 def join_quoted(lines: Lines) -> Lines:
     """Undo line breaks inside a quoted cell, which a spreadsheet's labels may have."""
-    if not any('"' in text and text.count('"') % 2 for text in lines.texts):
+    if not any(text.count('"') % 2 for text in lines.texts if '"' in text):
         return lines
     rows: list[list[str]] = []
     numbers, is_open = [], False
@@ -78,7 +78,7 @@ def refuse_unclear_numbers(text: Text, dialect: Dialect) -> None:
     """Stop at numbers that could be read in two ways, or that end in the middle."""
     rows = (
         (line, dialect.split(row)[1:])
-        for block in text.blocks()
+        for block in map(Block.lines, text.blocks())
         for row, line in zip(block.texts, block.numbers, strict=True)
     )
     refuse_unclear_commas(((line, cell) for line, cells in rows for cell in cells), dialect)

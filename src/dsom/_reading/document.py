@@ -69,7 +69,7 @@ class Document:
 
     def blocks(self) -> Iterator[Lines]:
         """Of a table, as the `glimpse` is."""
-        return map(join_quoted, self.text.blocks())
+        return (join_quoted(block.lines()) for block in self.text.blocks())
 
 
 def _parquet_as_text(source: Source) -> bytes:

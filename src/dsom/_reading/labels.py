@@ -4,6 +4,9 @@ import re
 
 from dsom._base.errors import InputError
 
+_PUNCTUATION = re.compile(r"[\W_]")
+_PREFIX = re.compile(r"^X?0*(?=\d)|^X(?=\.)")
+
 
 def refuse_duplicates(labels: list[str], what: str = "item") -> None:
     if all(labels) and len(set(labels)) == len(labels):
@@ -21,17 +24,18 @@ def refuse_duplicates(labels: list[str], what: str = "item") -> None:
 
 def loosely(label: str) -> str:
     """What is left of a label after R made a column name of it, or a spreadsheet a number."""
-    return re.sub(r"^X?0*(?=\d)|^X(?=\.)", "", re.sub(r"[\W_]", ".", label))
+    return _PREFIX.sub("", _PUNCTUATION.sub(".", label))
 
 
 def column_order(rows: list[str], columns: list[str]) -> list[int] | None:
     """The column of each row's item; None if they are in order, or named in unrelated ways."""
-    for keys, heads in ((rows, columns), (list(map(loosely, rows)), list(map(loosely, columns)))):
+    for key in (str, loosely):
+        keys, heads = list(map(key, rows)), list(map(key, columns))
         if keys == heads:
             return None
         place = {head: column for column, head in enumerate(heads)}
         if len(place) == len(heads) and place.keys() == set(keys):
-            return [place[key] for key in keys]
+            return [place[label] for label in keys]
     refuse_duplicates(rows, "row")
     # Rows numbered from 1 beside columns numbered from 0 overlap, but name nothing.
     if set(rows).isdisjoint(columns) or all(map(counts_up, (rows, columns))):

@@ -8,10 +8,15 @@ import numpy as np
 
 from dsom._base.errors import InputError
 from dsom._base.types import Floats
+from dsom._reading.bulk import row_of_numbers
 from dsom._reading.cells import SPACES, Dialect, is_comment, is_number, is_word, not_a_number
 from dsom._reading.contents import require_matrix_memory
 from dsom._reading.document import Document
 from dsom._reading.text import Lines
+from dsom._reading.triangles import span
+
+_LONG_LINE = 200
+_COMMENT = re.compile(r"\s*(#|//|%)\s")
 
 
 class Row(NamedTuple):
@@ -64,13 +69,12 @@ def split_rows(blocks: Iterable[Lines], dialect: Dialect, space: Floats | None =
             elif row.word is not None:
                 _refuse_slips(rows[:start], row.head, dialect)
                 raise not_a_number(line, row.word)
-            elif len(rows) > start + 1:
-                row = row._replace(text=text[:100])
-            if space is not None and len(row.values) <= space.shape[1]:
-                kept = space[len(rows) + 1, : len(row.values)]
-                kept[:] = row.values
-                row = row._replace(values=kept)
-            rows.append(row)
+            values = row.values
+            if space is not None and len(values) <= space.shape[1]:
+                values = space[len(rows) + 1, : len(values)]
+                values[:] = row.values
+            kept = text if start is None or len(rows) < start + 2 else text[:100]
+            rows.append(Row(line, kept, row.head, values, row.word))
     if start is None:
         if rows and rows[-1].word is not None:
             raise not_a_number(rows[-1].line, rows[-1].word)
@@ -89,22 +93,24 @@ def _refuse_slips(above: list[Row], label: str, dialect: Dialect) -> None:
 
 
 def _row(line: int, text: str, dialect: Dialect) -> Row:
-    cells = dialect.split(text) or [""]
-    if dialect.delimiter == SPACES and is_number(cells[-1]) and not is_comment(text):
-        end = 1  # of a label of several words
-        while is_word(cells[0]) and is_word(cells[end]) and not re.search(r"\d", cells[end]):
-            end += 1
-        cells[:end] = [" ".join(cells[:end])]
-    head, cells[0] = cells[0], ""
-    values, odd = dialect.numbers(cells)
-    values[0] = dialect.numbers([head])[0][0]
-    return Row(line, text, head.strip(), values, None if odd is None else cells[odd])
+    if len(text) > _LONG_LINE and (found := row_of_numbers(text, dialect)):
+        (head, values), word = found, None
+    else:
+        cells = dialect.split(text) or [""]
+        if dialect.delimiter == SPACES and is_number(cells[-1]) and not is_comment(text):
+            end = 1  # of a label of several words
+            while is_word(cells[0]) and is_word(cells[end]) and not re.search(r"\d", cells[end]):
+                end += 1
+            cells[:end] = [" ".join(cells[:end])]
+        head, cells[0] = cells[0], "0"
+        values, odd = dialect.numbers(cells)
+        word = None if odd is None else cells[odd]
+    values[0] = dialect.number(head)
+    return Row(line, text, head.strip(), values, word)
 
 
 def _holds_numbers(row: Row) -> bool:
-    if row.word is not None or re.match(r"\s*(#|//|%)\s", row.text):
-        return False
-    return not np.isnan(row.values).all()
+    return row.word is None and not _COMMENT.match(row.text) and span(row.values)[1] > 0
 
 
 def _widest(document: Document) -> int:

@@ -1,9 +1,12 @@
 """From bytes to lines: encodings and line ends. A large file is read a block at a time."""
 
 import codecs
+import io
 import unicodedata
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +16,8 @@ from dsom._base.memory import require_memory
 from dsom._reading.messages import warn
 from dsom._reading.source import TOO_LARGE, Source
 
-BLOCK_BYTES = 2**20
+BLOCK_BYTES = 2**18
+_LONG_LINE = 1000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,6 +35,33 @@ class Lines(NamedTuple):
 
     def select(self, places: Sequence[int]) -> "Lines":
         return Lines([self.texts[p] for p in places], [self.numbers[p] for p in places])
+
+
+class Block(NamedTuple):
+    data: bytes  # whole lines, in UTF-8
+    first: int  # the number of the first
+
+    def plain(self) -> bytes:
+        """Labels that look the same must match."""
+        data = self.data.rstrip(b"\x1a")
+        if data.isascii():
+            return data
+        text = unicodedata.normalize("NFC", data.decode())
+        return text.replace("\xa0", " ").lstrip("\ufeff").encode()
+
+    def lines(self) -> Lines:
+        # Not splitlines, which also breaks at characters that a label may hold.
+        data = self.plain()
+        if b"\n" in data[:_LONG_LINE]:
+            texts = data.decode().split("\n")
+        else:  # this finds the ends of long lines several times sooner
+            texts = [line.decode().removesuffix("\n") for line in io.BytesIO(data)] or [""]
+        if not texts[-1]:
+            texts.pop()
+        lines = Lines(texts, range(self.first, self.first + len(texts)))
+        if all(texts) and not any(map(str.isspace, texts)):
+            return lines
+        return lines.select([place for place, line in enumerate(texts) if line.strip()])
 
 
 def joined(blocks: Iterable[Lines]) -> Lines:
@@ -54,17 +85,17 @@ class Text:
         if not self.glimpse.texts:
             raise InputError("The file is empty. Check the step that wrote it.")
 
-    def blocks(self) -> Iterator[Lines]:
-        if self.size <= BLOCK_BYTES:
-            yield self.glimpse
-            return
-        for block, first in zip(self._byte_blocks(), self._first_lines, strict=False):
-            yield _split(block, first)
+    def blocks(self, run: int = 1) -> Iterator[Block]:
+        """After the first, a ``run`` of them may be given as one."""
+        blocks = map(Block, self._byte_blocks(), self._first_lines)
+        yield from islice(blocks, 1)
+        while some := list(islice(blocks, run)):
+            yield Block(b"".join(block.data for block in some), some[0].first)
 
     @cached_property
     def lines(self) -> Lines:
         self.require_room(self.size)
-        return joined(self.blocks())
+        return joined(map(Block.lines, self.blocks()))
 
     def whole(self) -> str:
         """With the blank lines."""
@@ -77,70 +108,69 @@ class Text:
 
     def _survey(self) -> bool:
         """Count the lines and take the glimpse, unless this is not UTF-8."""
-        self.size, self.n_lines = 0, 0
+        self.size = self.n_lines = 0
+        self._sizes: list[int] = []
         self._first_lines: list[int] = []
-        seen: list[Lines] = []
-        ends: list[tuple[bytes, int]] = []
-        stride, every, block = 1, 0, b""
-        for count, block in enumerate(self._byte_blocks()):
-            if not _is_utf8(block):
+        seen: dict[int, str] = {}
+        last: deque[Block] = deque(maxlen=2)
+        for count, data in enumerate(self._cut()):
+            if not _is_utf8(data):
                 return False
-            if b"\0" in block or (count == 0 and not _is_text(block[:4096].decode("latin-1"))):
+            if b"\0" in data or (count == 0 and not _is_text(data[:4096].decode("latin-1"))):
                 raise InputError(_NOT_TEXT)
-            first = self.n_lines + 1
-            if every < 20:  # until titles and a header are behind us
-                seen.append(_split(block, first))
-                every += len(seen[-1].texts)
-            else:
-                ends = [*ends[-1:], (block, first)]
-                if count % stride == 0:
-                    seen.append(_split(block[: block.find(b"\n") + 1], first))
-                    stride = 1 + count // 10
-            self._first_lines.append(first)
-            self.size += len(block)
-            self.n_lines += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+            last.append(block := Block(_with_line_feeds(data), self.n_lines + 1))
+            if len(seen) < 20:  # titles, a header and some rows
+                seen |= _by_number(block.lines())
+            elif count % (1 + count // 10) == 0:
+                seen |= _by_number(Block(io.BytesIO(block.data).readline(), block.first).lines())
+            self._sizes.append(len(data))
+            self._first_lines.append(block.first)
+            self.size += len(data)
+            self.n_lines += count_lines(block.data)
             # No format shrinks its text more than this.
             require_memory(self.size / 8, "Reading the file", TOO_LARGE)
-        self.terminated = block.rstrip(b" \t\x1a").endswith(b"\n")
+        self.terminated = last[-1].data.rstrip(b" \t\x1a").endswith(b"\n")
         self.n_lines += not self.terminated
-        tail = joined(_split(*end) for end in ends)
-        self.glimpse = joined(seen)
-        fresh = [p for p in range(len(tail.texts))[-2:] if tail.numbers[p] not in self.glimpse[1]]
-        self.glimpse = joined([self.glimpse, tail.select(fresh)])
+        seen |= list(_by_number(joined(map(Block.lines, last))).items())[-2:]
+        self.glimpse = Lines([seen[number] for number in sorted(seen)], sorted(seen))
         return True
 
-    def _byte_blocks(self) -> Iterator[bytes]:
-        """Whole lines that end in a line feed. A block seldom ends inside quotes."""
+    def _cut(self) -> Iterator[bytes]:
+        """The file in blocks of whole lines, which seldom end inside quotes."""
         with self._source.open() as file:
             while block := file.read(BLOCK_BYTES):
-                parts, is_open = [block], b'"' in block and block.count(b'"') % 2 == 1
-                while parts[-1] and (
-                    not parts[-1].endswith(b"\n") or (is_open and len(parts) < 99)
-                ):
-                    parts.append(file.readline(16 * BLOCK_BYTES))
-                    is_open ^= b'"' in parts[-1] and parts[-1].count(b'"') % 2 == 1
-                    if b"\0" in parts[-1]:
+                parts, is_open = [block], _has_odd_quotes(block)
+                while not parts[-1].endswith(b"\n") or (is_open and len(parts) < 99):
+                    parts.append(file.readline(2**24))
+                    is_open ^= _has_odd_quotes(parts[-1])
+                    if not parts[-1] or b"\0" in parts[-1]:
                         break
                     require_memory(4 * sum(map(len, parts)), "Reading one line", TOO_LARGE)
-                block = b"".join(parts)
-                if b"\r" in block:
-                    block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n")
-                    block = block.replace(b"\r", b"\n")
-                yield block
+                yield b"".join(parts)
+
+    def _byte_blocks(self) -> Iterator[bytes]:
+        with self._source.open() as file:
+            yield from (_with_line_feeds(file.read(size)) for size in self._sizes)
 
 
-def _split(block: bytes, first: int) -> Lines:
-    text = block.decode()
-    if not text.isascii():  # labels that look the same must match
-        text = unicodedata.normalize("NFC", text).replace("\xa0", " ").lstrip("\ufeff")
-    # Not splitlines, which also breaks at characters that a label may hold.
-    texts = text.rstrip("\x1a").split("\n")
-    if not texts[-1]:
-        texts.pop()
-    lines = Lines(texts, range(first, first + len(texts)))
-    if all(texts) and not any(map(str.isspace, texts)):
-        return lines
-    return lines.select([place for place, line in enumerate(texts) if line.strip()])
+def count_lines(data: bytes) -> int:
+    return int(
+        np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+    )  # bytes.count is slower
+
+
+def _by_number(lines: Lines) -> dict[int, str]:
+    return dict(zip(lines.numbers, lines.texts, strict=True))
+
+
+def _has_odd_quotes(data: bytes) -> bool:
+    return b'"' in data and data.count(b'"') % 2 == 1
+
+
+def _with_line_feeds(data: bytes) -> bytes:
+    if b"\r" not in data:
+        return data
+    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _is_utf8(block: bytes) -> bool:

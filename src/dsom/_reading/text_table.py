@@ -2,6 +2,7 @@
 
 import csv
 import re
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
@@ -13,10 +14,10 @@ import numpy as np
 from dsom._base.errors import InputError
 from dsom._reading.cells import SPACES, Dialect, is_comment, is_missing, is_number, is_word, spread
 from dsom._reading.columns import Table, distinct_names
-from dsom._reading.dialects import refuse_unclear_commas, sniff_columns
+from dsom._reading.dialects import join_quoted, refuse_unclear_commas, sniff_columns
 from dsom._reading.document import Document
 from dsom._reading.labels import counts_up
-from dsom._reading.text import Lines
+from dsom._reading.text import Block, Lines
 
 USUAL_HEADING = re.compile(
     r"(.{0,30}[-_. ])?(id|name|label|class|category|type|group|sample|text|title|word|term|item|"
@@ -44,7 +45,7 @@ class TextTable(Table):
         self.width = widths.most_common(1)[0][0]
         self._set_sample([row for row in plain if len(row) == self.width][len(plain) > 1 :])
         header, start = self._find_header(rows, lines, {name.lower() for name in mentioned})
-        self.headed, self._first_line = bool(header), [*lines.numbers, np.inf][start]
+        self.headed, self.first_line = bool(header), [*lines.numbers, np.inf][start]
         self.names = distinct_names(([""] * self.width + header)[-self.width :])
         self._set_sample([row for p, row in rows.items() if p >= start and self._is_data(row)])
 
@@ -106,18 +107,19 @@ class TextTable(Table):
         below = [(name, cells - Counter([name])) for name, cells in columns]
         return any(_stands_out(name, cells, any(self.numeric)) for name, cells in below)
 
-    def chunks(self, wanted: Sequence[int]) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
-        """For each block of the file, its line numbers and the cells of the wanted columns."""
-        for block in self._document.blocks():
-            if block.texts and block.numbers[0] < self._first_line:
-                skipped = sum(number < self._first_line for number in block.numbers[:5000])
-                block = Lines(block.texts[skipped:], block.numbers[skipped:])
-            numbers, cells = block.numbers, self._split_at_once(block.texts)
-            if cells is None:
-                numbers, cells = self._split_each(block)
-            if numbers:
-                step = len(cells) // len(numbers)
-                yield numbers, [cells[column::step] for column in wanted]
+    def columns(self, block: Block, wanted: list[int]) -> tuple[Sequence[int], list[list[str]]]:
+        """The numbers of a block's rows, and the cells of the wanted columns."""
+        lines = join_quoted(block.lines())
+        skipped = bisect_left(lines.numbers, self.first_line)
+        lines = Lines(lines.texts[skipped:], lines.numbers[skipped:])
+        numbers, cells = lines.numbers, self._split_at_once(lines.texts)
+        if cells is None:
+            numbers, cells = self._split_each(lines)
+        step = len(cells) // len(numbers) if numbers else 1
+        return numbers, [cells[column::step] for column in wanted]
+
+    def _chunks(self, wanted: list[int]) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
+        return (self.columns(block, wanted) for block in self._document.text.blocks())
 
     def _split_at_once(self, texts: list[str]) -> list[str] | None:
         """The cells of all lines, unless some line may be a comment, blank or uneven."""
@@ -162,11 +164,11 @@ class TextTable(Table):
         numbers: dict[int, list[Any]] = {place: [np.empty(0)] for place in counted}
         for place in counted:
             cells = (
-                (n, c) for ns, [cs] in self.chunks([place]) for n, c in zip(ns, cs, strict=True)
+                (n, c) for ns, [cs] in self._chunks([place]) for n, c in zip(ns, cs, strict=True)
             )
             if any("," in cell for cell in self.sample[place]):
                 refuse_unclear_commas(cells, self.dialect)
-        for lines, columns in self.chunks([*words, *counted]):
+        for lines, columns in self._chunks([*words, *counted]):
             for kept, column in zip(words.values(), columns, strict=False):
                 once = {cell: cell.strip() for cell in set(column)}  # equal cells share a string
                 kept += map(once.__getitem__, column)

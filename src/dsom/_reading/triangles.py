@@ -1,5 +1,7 @@
 """Put rows of a square or triangular matrix in their places."""
 
+import math
+
 import numpy as np
 
 from dsom._base.types import Floats
@@ -37,6 +39,9 @@ def cut(values: Floats, lengths: range | list[int]) -> list[Floats]:
 
 def span(row: Floats) -> tuple[int, int]:
     """From a row's first number to after its last."""
+    for start in (0, 1):  # the usual cases, without a pass over the row
+        if len(row) > start and not (math.isnan(row[start]) or math.isnan(row[-1])):
+            return start, len(row)
     gaps = np.isnan(row)
     return (0, 0) if gaps.all() else (int(gaps.argmin()), len(row) - int(gaps[::-1].argmin()))
 

@@ -18,6 +18,7 @@ from dsom._reading.options import ReadingOptions
 _DISTANCE = re.compile(
     r"(.*[-_. ])?(dist(ances?)?|dissim(ilarity)?|divergence)([-_. (].*)?|d", re.I
 )
+_WIDEST = 100
 _PERCENT = r"[pn%]?_?ident(ity)?|pid|ani|aai"
 _SIMILARITY = re.compile(
     rf"(.*[-_. ])?(sim|\w*(?<!dis)similarity|{_PERCENT}|corr?|correlation|r2?|rho|pearson|spearman|"
@@ -41,7 +42,7 @@ def guess_columns(document: Document) -> Columns | None:
     """From the kinds of cell alone: the labels, and the first number after them."""
     rows = typical_rows(document)
     width = len(rows[0])
-    if width < 3:
+    if not 3 <= width <= _WIDEST:
         return None
     named = [mostly(is_word, rows, column) for column in range(width)]
     if named == [True, False, True]:

@@ -11,6 +11,7 @@ from dsom._base.errors import InputError
 from dsom._base.memory import require_memory
 from dsom._base.types import Floats, Indices
 from dsom._data.matrix import Matrix
+from dsom._reading.bulk import PairBlock, block_of_pairs
 from dsom._reading.cells import is_number, is_word, not_a_number
 from dsom._reading.contents import RawMatrix, blank_matrix
 from dsom._reading.dialects import refuse_unclear_numbers
@@ -28,7 +29,11 @@ from dsom._reading.formats.pair_columns import (
 from dsom._reading.messages import Needs, warn
 from dsom._reading.options import ReadingOptions
 from dsom._reading.records import mentioned_names
+from dsom._reading.text import Block, Text
 from dsom._reading.text_table import TextTable
+
+# Blocks to a call of pandas, each of which has to sort the labels.
+_RUN = 32
 
 
 class Pairs(NamedTuple):
@@ -66,8 +71,8 @@ def recognise(document: Document, options: ReadingOptions) -> bool:
 
 def has_the_shape(document: Document, options: ReadingOptions) -> bool:
     """Two labels and a number on most lines, and no sign of a matrix."""
-    rows, columns = typical_rows(document), guess_columns(document)
-    if columns is None or 2 * len(rows) < len(document.sample):
+    columns = guess_columns(document)
+    if columns is None or 2 * len(rows := typical_rows(document)) < len(document.sample):
         return False
     width = len(rows[0])
     ends_in_numbers = 2 * sum(any(map(is_number, row[2:])) for row in rows) > len(document.sample)
@@ -103,7 +108,7 @@ def read_pairs(document: Document, options: ReadingOptions) -> Pairs:
     require_memory(60 * document.text.n_lines, "Reading the pairs", "Use fewer items.")
     table, needs = _table(document, options), Needs()
     columns = choose_columns(table, guess_columns(document), options, needs)
-    labels, ends, (values, *ranks) = _read_columns(table, columns)
+    labels, ends, (values, *ranks) = _read_columns(document.text, table, columns)
     if not len(values):
         raise InputError("No pair was found. Check whether the file is truncated.")
     first, second, value = (table.names[place] for place in columns[:3])
@@ -139,23 +144,34 @@ def _table(document: Document, options: ReadingOptions) -> TextTable:
     return TextTable(document, mentioned_names(options), of_pairs=True)
 
 
-def _read_columns(table: TextTable, columns: Columns) -> tuple[list[str], Indices, list[Floats]]:
-    codes: dict[str, int] = defaultdict(count().__next__)
+def _read_columns(
+    text: Text, table: TextTable, columns: Columns
+) -> tuple[list[str], Indices, list[Floats]]:
+    places: dict[str, int] = {}
     measured = [place for place in (columns.value, columns.rank) if place is not None]
     ends, parts = [np.empty(0, np.int64)], [[np.empty(0)] for _ in measured]
-    for lines, (first, second, *others) in table.chunks([columns.first, columns.second, *measured]):
-        labels = first + second
-        labels[::2], labels[1::2] = first, second
-        ends.append(np.fromiter(map(codes.__getitem__, labels), np.int64, len(labels)))
-        for part, cells in zip(parts, others, strict=True):
-            values, odd = table.dialect.numbers(cells)
-            if odd is not None:
-                raise not_a_number(lines[odd], cells[odd])
-            part.append(values)
-    places: dict[str, int] = {}
-    same = np.array([places.setdefault(label.strip(), len(places)) for label in codes], np.int64)
-    return (
-        list(places),
-        same[np.concatenate(ends)].reshape(-1, 2).T,
-        list(map(np.concatenate, parts)),
-    )
+    for block in text.blocks(_RUN):
+        found = None
+        if block.first > max(1, table.first_line):
+            found = block_of_pairs(block.plain(), table.dialect, table.width, columns[:2], measured)
+        labels, codes, values = found or _read_carefully(table, block, columns, measured)
+        same = [places.setdefault(label.strip(), len(places)) for label in labels]
+        ends.append(np.array(same, np.int64)[codes])
+        for part, column in zip(parts, values, strict=True):
+            part.append(column)
+    return list(places), np.concatenate(ends).reshape(-1, 2).T, list(map(np.concatenate, parts))
+
+
+def _read_carefully(
+    table: TextTable, block: Block, columns: Columns, measured: list[int]
+) -> PairBlock:
+    lines, (first, second, *others) = table.columns(block, [*columns[:2], *measured])
+    labels = first + second
+    labels[::2], labels[1::2] = first, second
+    places: dict[str, int] = defaultdict(count().__next__)
+    codes = np.fromiter(map(places.__getitem__, labels), np.int64, len(labels))
+    found = list(map(table.dialect.numbers, others))
+    for cells, (_, odd) in zip(others, found, strict=True):
+        if odd is not None:
+            raise not_a_number(lines[odd], cells[odd])
+    return list(places), codes, [values for values, _ in found]

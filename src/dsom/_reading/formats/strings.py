@@ -26,7 +26,9 @@ def parse(document: Document, options: ReadingOptions) -> RawItems:
     items: list[str] = []
     for block in document.text.blocks():
         items += [
-            text.strip() for text in block.texts if text[0] != "#" or not _COMMENT.match(text)
+            text.strip()
+            for text in block.lines().texts
+            if text[0] != "#" or not _COMMENT.match(text)
         ]
     if _are_csv_cells(items):
         items = [item[1:-1].replace('""', '"') if item[0] == '"' else item for item in items]

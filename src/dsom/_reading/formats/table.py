@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from dsom._base.errors import InputError
-from dsom._reading.cells import SPACES, Dialect, is_number, is_word
+from dsom._reading.cells import FIRST_CELLS, SPACES, Dialect, is_number, is_word
 from dsom._reading.contents import Found, RawMatrix
 from dsom._reading.dialects import refuse_unclear_numbers, sniff, sniff_columns
 from dsom._reading.document import Document
@@ -45,7 +45,7 @@ def parse(document: Document, options: ReadingOptions) -> Found:
 
 def _has_rows_of_numbers(texts: list[str]) -> bool:
     dialect = sniff(texts)
-    rows = list(map(dialect.cells, texts))
+    rows = [dialect.cells(text, FIRST_CELLS) for text in texts]
 
     def most(test: Callable[[str], object]) -> bool:
         return 2 * sum(bool(test(text)) for text in texts) > len(texts)

@@ -1,0 +1,99 @@
+"""Compiled parsers for the bulk of a large file, once its layout is known.
+
+Each gives exactly what the careful path would, or None at any doubt. The careful path then reads
+that part, so every message comes from there.
+"""
+
+import io
+import struct
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+import orjson
+
+from dsom._base.types import Floats, Indices
+from dsom._reading.cells import SPACES, Dialect
+from dsom._reading.text import count_lines
+
+# Labels; the two of each line in turn, as places among them; and columns of numbers.
+PairBlock = tuple[list[str], Indices, list[Floats]]
+
+
+def row_of_numbers(text: str, dialect: Dialect) -> tuple[str, Floats] | None:
+    """A line's first cell, and a number for each cell (0 for the first).
+
+    With commas between them the numbers are JSON, whose parser is strict and rounds correctly.
+    """
+    mark = dialect.delimiter
+    text = text.strip(" ") if mark == SPACES else text
+    end = text.find(mark, text.rfind('"') + 1)
+    heads, body = dialect.split(text[:end]), text[end + 1 :]
+    # Each of JSON's other values has one of these letters.
+    if end < 0 or len(heads) != 1 or any(letter in body for letter in "[{tf"):
+        return None
+    if dialect.decimal_comma:
+        if mark == "," or "." in body:
+            return None
+        body = body.replace(",", ".")
+    elif mark != "," and "," in body:
+        return None
+    body = f"[0,{body if mark == ',' else body.replace(mark, ',')}]"
+    with suppress(ValueError, struct.error):
+        numbers, kind = orjson.loads(body), "d" if "." in body else "q"
+        packed = struct.Struct(f"{len(numbers)}{kind}").pack(*numbers)  # quicker than np.array
+        return heads[0], np.frombuffer(packed, kind) + 0.0
+    for gap in ("NaN", "NA", "nan"):
+        body = body.replace(gap, "null")
+    if mark != SPACES:
+        body = body.replace(",,", ",null,").replace(",,", ",null,").replace(",]", ",null]")
+    with suppress(ValueError):
+        return heads[0], np.fromiter(orjson.loads(body), np.float64) + 0.0
+    return None
+
+
+def block_of_pairs(
+    block: bytes, dialect: Dialect, width: int, ends: Sequence[int], measured: Sequence[int]
+) -> PairBlock | None:
+    import pandas as pd
+
+    mark = dialect.delimiter
+    # The careful path has its own rules for these: other spaces, and quotes between spaces.
+    odd = b'"\x0b\x0c\x1c\x1d\x1e\x1f' if mark == SPACES else b""
+    if any(byte in block for byte in odd) or (mark == SPACES and not block.isascii()):
+        return None
+    others = set(range(width)).difference(measured)
+    # Before 3.1, pandas rounds correctly only on request.
+    old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    try:
+        with warnings.catch_warnings(action="error"):
+            frame = pd.read_csv(
+                io.BytesIO(block),
+                sep=r"\s+" if mark == SPACES else mark,
+                header=None,
+                dtype={place: "category" if place in {0, *ends} else "S1" for place in others},
+                decimal="," if dialect.decimal_comma else ".",
+                na_filter=False,
+                skipinitialspace=True,
+                low_memory=False,
+                **{"float_precision": "round_trip"} if old else {},
+            )
+    except (ValueError, Warning):
+        return None
+    if frame.shape != (count_lines(block), width) or any(
+        frame[p].dtype.kind not in "if" for p in measured
+    ):
+        return None
+    names = {place: frame[place].cat.categories.tolist() for place in {0, *ends} & others}
+    # A short line ends in empty cells, and a comment starts with its sign.
+    is_short = width - 1 in others and frame[width - 1].isin(["", b""]).any()
+    if is_short or any(name.strip()[:1] in "#/%" for name in names.get(0, [])):
+        return None
+    values = [frame[place].to_numpy(np.float64) + 0.0 for place in measured]
+    if not all(np.isfinite(column).all() for column in values):
+        return None
+    first, second = (frame[place].cat.codes.to_numpy(np.int64) for place in ends)
+    codes, used = pd.factorize(np.column_stack([first, second + len(names[ends[0]])]).ravel())
+    labels = names[ends[0]] + names[ends[1]]
+    return [labels[place] for place in used.tolist()], codes, values
