@@ -4,14 +4,11 @@ from snakemake.utils import min_version
 
 min_version("9.0")
 
-CHECKOUT = Path(workflow.basedir)
+CHECKOUT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True))
+IS_MODULE = CHECKOUT.resolve() != Path(workflow.basedir).resolve()
 
-
-configfile: CHECKOUT / "config.yaml"
-
-
-# In another working directory, its own config.yaml goes on top of the defaults.
-if Path("config.yaml").exists() and not Path.cwd().samefile(CHECKOUT):
+# The working directory's config.yaml goes on top of the checkout's; a module's is not ours.
+if Path("config.yaml").exists() and not IS_MODULE:
 
     configfile: "config.yaml"
 
@@ -20,15 +17,19 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/data.smk"
-include: "workflow/rules/training.smk"
-include: "workflow/rules/summary.smk"
-include: "workflow/rules/maps.smk"
+include: "workflow/rules/digests.smk"
+include: "workflow/rules/resources.smk"
+
+
+rule maps:
+    """Your own maps alone."""
+    input:
+        map_outputs(),
 
 
 rule all:
     """The paper's whole study, and your own maps."""
-    default_target: True
+    default_target: not IS_MODULE
     input:
         study_outputs("study"),
         map_outputs(),
@@ -40,7 +41,7 @@ rule quick:
         study_outputs("quick"),
 
 
-rule maps:
-    """Your own maps alone."""
-    input:
-        map_outputs(),
+include: "workflow/rules/data.smk"
+include: "workflow/rules/training.smk"
+include: "workflow/rules/summary.smk"
+include: "workflow/rules/maps.smk"

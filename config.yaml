@@ -1,14 +1,15 @@
 # Edit this file, or pass your own with --configfile: its keys replace these.
 
 # Seeds the uniform data and the first prototypes, which all variants of a cell share.
+# A cell whose map collapses takes the next seed with which it does not.
 seed: 0
 iterations: 100
 # The first and last neighbourhood radius, such as [5, 0.5].
 # null goes from half the grid's diameter to 0.25.
 radius: null
 
-# single: one timed run for each cell.
-# paper: a discarded run, then the median of five. Steadier, and about four times as long.
+# single: one timed run; if it is under six seconds, the median of two to seven.
+# paper: a discarded run, then the median of five. Steadier, and about three times as long.
 protocol: single
 
 # partial_sums is the reference for every speed-up.
@@ -35,9 +36,8 @@ cells:
   - { dataset: words, grids: [7x7, 10x10, 15x15, 20x20] }
 # The cells of the target `quick`.
 quick:
-  - { dataset: uniform-500, grids: [7x7] }
+  - { dataset: uniform-500, grids: [7x7, 10x10] }
   - { dataset: stems, grids: [7x7] }
-  - { dataset: words, grids: [10x10] }
 
 # Radius schedules on which to take the paper's counts again, each as
 # [first radius as a share of the grid's diameter, last radius]. The first is our default.
@@ -59,7 +59,8 @@ scowl:
   member: final/english-words.10
 
 # Your own files, mapped into results/maps/NAME/ by the targets `maps` and `all`.
-# Each seed is a job, and the one with the lowest quantisation error is kept.
+# Each seed is a job, and the one that does best by its method's objective is kept.
+# scatter: K places the items in K jobs, which pays with millions of them or a costly metric.
 # The other keys are the options of `dsom map`; paths start at the working directory.
 #   - name: mice
 #     input: data/mice.dist

@@ -3,23 +3,24 @@ name: dsom
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.16
   - pip
   - pip:
+      - biopython>=1.84
       - fastnumbers>=5.1
       - matplotlib>=3.9
       - numba>=0.61
       - numpy>=2.0
       - openpyxl>=3.1
       - pandas>=2.2
+      - pillow>=10
       - psutil>=6.0
-      - python-Levenshtein>=0.26
       - rapidfuzz>=3.9
       - scipy>=1.13
       - tqdm>=4.66
-      - nltk>=3.9
+      - nltk>=3.9.1
       - pygments>=2.17
-      - seaborn>=0.13
+      - python-Levenshtein>=0.26
       - snakemake>=9,<10
-      - snakemake-executor-plugin-slurm>=2.0
+      - snakemake-executor-plugin-slurm>=2.1
       - tabulate>=0.9

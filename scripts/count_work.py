@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dsom._study.files import log_to, write_record
+from dsom._study.files import log_to, read_record, write_record
 from dsom._study.schedules import count_work
 
 if TYPE_CHECKING:
@@ -12,5 +12,6 @@ if TYPE_CHECKING:
 
 log_to(snakemake.log[0])
 params = snakemake.params
-runs = count_work(np.load(snakemake.input.matrix), params.settings, params.schedules)
+settings = params.settings | {"random_state": read_record(snakemake.input.seed)["seed"]}
+runs = count_work(np.load(snakemake.input.matrix), settings, params.schedules)
 write_record(snakemake.output[0], dict(snakemake.wildcards.items()) | {"schedules": runs})

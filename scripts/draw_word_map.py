@@ -2,12 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from dsom import load, plot
-from dsom._study.files import log_to, read_words, write_figure
+from dsom import plot
+from dsom._methods import load
+from dsom._study.files import log_to, read_words
+from dsom._study.style import use_style, write_figure
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 log_to(snakemake.log[0])
+use_style()
 ax = plot.prototypes(load(snakemake.input.model), read_words(snakemake.input.words))
 write_figure(snakemake.output, ax.figure)

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from dsom._study.files import log_to, read_words, write_words
+from dsom._study.files import RESOURCES, log_to, read_words, write_words
 from dsom._study.scowl import download_words
 
 if TYPE_CHECKING:
@@ -10,6 +10,6 @@ if TYPE_CHECKING:
 
 log_to(snakemake.log[0])
 release = snakemake.params.release
-words = download_words(**release) if release else read_words(snakemake.input[0])
+words = download_words(**release) if release else read_words(RESOURCES / "scowl/english-words.10")
 write_words(snakemake.output[0], words)
 print(f"{len(words)} words")

@@ -4,12 +4,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dsom._app.jobs import train_seed
-from dsom._study.files import log_to, write_record
+from dsom._base.progress import saying_on_stderr
+from dsom._study.files import entry_of, log_to, write_record
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 log_to(snakemake.log[0])
 seed, model = int(snakemake.wildcards.seed), Path(snakemake.output.model)
-score = train_seed(snakemake.params.settings, seed, snakemake.threads, model)
+with saying_on_stderr():
+    score = train_seed(entry_of(snakemake), seed, snakemake.threads, model)
 write_record(snakemake.output.score, score)

@@ -1,15 +1,18 @@
-"""Write the outputs of `dsom map` for the seed with the lowest error."""
+"""Write the outputs of `dsom map` for the best seed."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dsom._app.best_seed import write_best_map
-from dsom._study.files import log_to, read_records
+from dsom._base.progress import saying_on_stderr
+from dsom._study.files import entry_of, log_to, read_records
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 log_to(snakemake.log[0])
-scores, models = read_records(snakemake.input.scores), list(map(Path, snakemake.input.models))
-folder = Path(snakemake.output.summary).parent
-write_best_map(snakemake.params.settings, scores, models, snakemake.threads, folder)
+inputs, folder = snakemake.input, Path(snakemake.output[0]).parent
+models, parts = list(map(Path, inputs.models)), list(map(Path, inputs.parts))
+scores = read_records(inputs.scores)
+with saying_on_stderr():
+    write_best_map(entry_of(snakemake), scores, models, parts, snakemake.threads, folder)

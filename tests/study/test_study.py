@@ -1,27 +1,26 @@
 import hashlib
 import io
 import tarfile
-from pathlib import Path
+from itertools import count
 
-import pandas as pd
+import Levenshtein
+import numpy as np
 import pytest
 from helpers import few_values
+from made_up_study import RESOURCES, record
 
-from dsom._study import agreement, cells, figures, results, tables
+from dsom import MedianSOM
+from dsom._data.comparing import all_pairs
+from dsom._data.metrics.strings import StringMetric
+from dsom._study import agreement, cells
 from dsom._study.files import read_words
+from dsom._study.levenshtein import levenshtein_matrix
 from dsom._study.scowl import download_words
+from dsom._study.seeds import choose_seed
 from dsom._study.stems import porter_stems
 from dsom._study.words import drop_possessives_and_plurals
 
-RESOURCES = Path(__file__).parents[2] / "resources"
-
-
-def record(variant, seconds, **changes):
-    return {
-        "dataset": "words", "grid": "7x7", "variant": variant, "n_items": 3202, "n_units": 49,
-        "units_used": 49, "protocol": "single", "hardware": "A", "settings": {"random_state": 0},
-        "seconds": seconds, "fingerprints": ["a", "b", "c"],
-    } | changes  # fmt: skip
+SCOWL = RESOURCES / "scowl/english-words.10"
 
 
 def test_the_filter():
@@ -30,7 +29,7 @@ def test_the_filter():
 
 
 def test_the_word_lists(samples):
-    words = drop_possessives_and_plurals(read_words(RESOURCES / "scowl/english-words.10"))
+    words = drop_possessives_and_plurals(read_words(SCOWL))
     assert words == read_words(samples / "words3202.txt")
     assert len(porter_stems(words)) == 2224
 
@@ -59,9 +58,38 @@ def test_the_paper_s_protocol_takes_the_median_of_five():
     settings = {"grid": [3, 3], "variant": "fast", "n_iter": 5, "random_state": 0}
     cell = cells.train_cell(few_values(50), settings, "paper", 2)
     other = cells.train_cell(few_values(50), settings | {"random_state": 1}, "single", 2)
-    assert (len(cell["cpu_seconds"]), len(other["cpu_seconds"])) == (5, 1)
+    assert len(cell["cpu_seconds"]) == len(cell["all_cores"]["wall_seconds"]) == 5
     assert cell["seconds"] == sorted(cell["cpu_seconds"])[2]
     assert cell["fingerprints"] == cell["all_cores"]["fingerprints"] != other["fingerprints"]
+
+
+@pytest.mark.parametrize(("seconds", "runs"), [(0.01, 7), (0.3, 4), (2.9, 3), (4, 2), (30, 1)])
+def test_the_default_protocol_repeats_only_short_runs(monkeypatch, seconds, runs):
+    monkeypatch.setattr(cells.time, "process_time", count(0, seconds).__next__)
+    settings = {"grid": [3, 3], "variant": "fast", "n_iter": 2, "random_state": 0}
+    assert len(cells.train_cell(few_values(50), settings, "single", 1)["cpu_seconds"]) == runs
+
+
+def test_a_cell_takes_the_first_seed_that_does_not_collapse():
+    stems = porter_stems(drop_possessives_and_plurals(read_words(SCOWL)))
+    metric, settings = StringMetric(), {"grid": (10, 10)}
+    matrix = all_pairs(metric, metric.encode(stems))
+    choice = choose_seed(matrix, settings, 0)
+    assert choice["collapsed_seeds"] == list(range(choice["seed"])) != []
+    som = MedianSOM(**settings, random_state=choice["seed"]).fit(matrix)
+    assert len(set(som.labels_)) >= 20
+
+
+def test_the_configured_seed_stays_if_every_seed_collapses():
+    choice = choose_seed(np.zeros((20, 20)), {"grid": (3, 3), "n_iter": 1}, 4)
+    assert choice == {"seed": 4, "collapsed_seeds": list(range(4, 24))}
+
+
+def test_the_matrix_comes_from_python_levenshtein_and_equals_the_command_s(monkeypatch):
+    words, metric = read_words(SCOWL)[::40], StringMetric()
+    assert np.array_equal(levenshtein_matrix(words), all_pairs(metric, metric.encode(words)))
+    monkeypatch.setattr(Levenshtein, "distance", lambda a, b: 7)
+    assert levenshtein_matrix(["love", "lover"]).tolist() == [[0, 1.4], [1.4, 0]]
 
 
 @pytest.mark.parametrize(
@@ -75,22 +103,3 @@ def test_the_paper_s_protocol_takes_the_median_of_five():
 def test_any_difference_fails_the_check(changes, message):
     with pytest.raises(agreement.DisagreementError, match=message):
         agreement.check_agreement([record("partial_sums", 1), record("fast", 1, **changes)])
-
-
-def test_tables_set_ours_beside_the_paper_s_and_flag_mixed_hardware():
-    records = [
-        record("partial_sums", 6),
-        record("bb_single", 4),
-        record("bb_full", 2, hardware="B"),
-    ]
-    timings = results.timings(records, pd.read_table(RESOURCES / "published.tsv"))
-    seconds, speedups, _ = tables.build_tables(timings, pd.DataFrame(), [3, 2, 1])
-    assert seconds.body["words-3202"].tolist() == ["6.00", "8.6"]
-    assert speedups.body["words-3202"].tolist() == ["1.5 / 3.0 (!)", "0.9 / 1.1"]
-    assert "different kinds of machine" in tables.describe(timings)
-
-
-def test_the_cost_model_recovers_its_coefficients():
-    sizes = pd.DataFrame({"n_items": [500, 3000, 3000], "n_units": [49, 49, 400]})
-    sizes["seconds"] = 2e-8 * sizes.n_items**2 + 9e-8 * sizes.n_items * sizes.n_units**2
-    assert figures.fit_cost_model(sizes) == pytest.approx([2e-8, 9e-8])

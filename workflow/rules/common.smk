@@ -1,41 +1,68 @@
-import ast
+# The settings, checked, and the files that they ask for.
+
 import csv
-import hashlib
 import os
 import re
-from functools import cache
+import sys
 
+import jsonschema
+import yaml
 from snakemake.exceptions import WorkflowError
-from snakemake.utils import validate
-
-validate(config, "../schemas/config.schema.yaml")
+from snakemake.utils import update_config
 
 SOURCE = CHECKOUT / "src"
 RESOURCES = CHECKOUT / "resources"
 ENVIRONMENT = str(CHECKOUT / "environment.yml")
-# Unlike workflow.cores, this lets --unlock and --report run without --cores.
-ALL_CORES = workflow.resource_settings.cores or 1
-METHODS = ["median", "refined", "relational"]
-FAMILIES = {
-    "paper": ["_median", "_training.variants"],
-    "fast": ["_median", "_training.fast"],
-    "refined": ["_median", "_training.fast", "_training.refinement"],
-    "relational": [
-        "_relational",
-        "_training.relational",
-        "_training.relational_steps",
-        "_training.fast",
-    ],
+if not SOURCE.is_dir():
+    raise WorkflowError("dsom's rules run the code beside them. Clone it, and name that Snakefile.")
+
+# Jobs must run the code that `code_digest` read, whichever dsom is installed.
+sys.path.insert(0, str(SOURCE))
+os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [str(SOURCE), os.getenv("PYTHONPATH")])))
+
+from dsom._app.file_names import files_written
+from dsom._app.options import Options
+
+# Each option of `dsom map`, under each of its spellings. The workflow itself sets two.
+OPTIONS = {
+    key: option
+    for name, option in Options.declarations().items()
+    for key in filter(None, [name, option.alias])
+    if name not in ("seed", "jobs")
 }
-FIGURES = ["speedups", "cost_model", "pruning"]
-# For sizing jobs before the lists exist.
-WORD_COUNTS = {"words": 3202, "stems": 2224}
+
+
+def checked_settings(given):
+    """The defaults with these on top. `configfile:` would do, but a module skips it."""
+    settings = yaml.safe_load((CHECKOUT / "config.yaml").read_bytes())
+    update_config(settings, given)
+    schema = yaml.safe_load((CHECKOUT / "workflow/schemas/config.schema.yaml").read_bytes())
+    entry = schema["properties"]["maps"]["items"]["properties"]
+    entry.update({key: option.schema() for key, option in OPTIONS.items()})
+    try:
+        jsonschema.validate(settings, schema)
+    except jsonschema.ValidationError as error:
+        raise WorkflowError(f"In config{error.json_path[1:]}: {error.message}") from None
+    return settings
+
+
+config = checked_settings(config)
 MAPS = {entry["name"]: entry for entry in config["maps"]}
 if len(MAPS) < len(config["maps"]):
     raise WorkflowError("Two entries of maps: have the same name. Rename one.")
-
-# Jobs must run the code that `code_digest` read, whichever dsom is installed.
-os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [str(SOURCE), os.getenv("PYTHONPATH")])))
+METHODS = ["median", "refined", "relational"]
+# The modules in which the families of kernels differ. `_model.fitting` imports them all. The search
+# for a cell's seed has none of its own, because every variant gives the same map.
+FAMILIES = {
+    "paper": ["_training.variants"],
+    "fast": ["_training.fast"],
+    "refined": ["_training.fast", "_training.refinement", "_model.fitting_large"],
+    "relational": ["_training.relational", "_training.relational_steps"],
+    "seeds": [],
+}
+FIGURES = {"speedups": "speed-ups", "cost_model": "cost model", "pruning": "sums pruned"}
+# For sizing jobs before the lists exist.
+WORD_COUNTS = {"words": 3202, "stems": 2224}
 
 
 wildcard_constraints:
@@ -47,32 +74,10 @@ wildcard_constraints:
     variant="naive|partial_sums|early_stopping|bb_(single|full|short|ordered|memo)|fast",
     method="|".join(METHODS),
     family="|".join(FAMILIES),
-    figure="|".join(FIGURES),
     name=r"\w[\w.-]*",
     seed=r"\d+",
-
-
-@cache
-def read_module(module):
-    """The source of a module of dsom and what it imports at the top; None for any other name."""
-    base = SOURCE.joinpath(*module.split("."))
-    for path in (base.with_suffix(".py"), base / "__init__.py"):
-        if module.startswith("dsom.") and path.is_file():
-            source = path.read_bytes()
-            imports = [n for n in ast.parse(source).body if isinstance(n, ast.ImportFrom)]
-            names = [f"{n.module}.{alias.name}" for n in imports for alias in n.names]
-            return source, [n.module for n in imports] + names
-
-
-def code_digest(*modules, without=()):
-    """A param that changes with these modules and their imports, which Snakemake does not track."""
-    sources, queue = {}, [f"dsom.{module}" for module in modules]
-    for module in queue:
-        if module not in sources and module.removeprefix("dsom.") not in without:
-            if found := read_module(module):
-                sources[module] = found[0]
-                queue += found[1]
-    return hashlib.sha256(b"".join(map(sources.get, sorted(sources)))).hexdigest()[:16]
+    part=r"\d+",
+    parts=r"\d+",
 
 
 def family_of(name):
@@ -82,17 +87,6 @@ def family_of(name):
 
 def kernels_of(name):
     return f"results/kernels/{family_of(name)}.json"
-
-
-def training_digest(name, *modules):
-    """`code_digest` of training with this variant or method, and of these modules."""
-    own = FAMILIES[family_of(name)]
-    others = {module for family in FAMILIES.values() for module in family} - set(own)
-    return code_digest(*own, *modules, without=others)
-
-
-def method_of(name):
-    return MAPS[name].get("method", "refined")
 
 
 def shape_of(grid):
@@ -132,37 +126,62 @@ def count_files(wildcards):
 
 
 def som_settings(wildcards):
-    """Arguments of MedianSOM, but for the radius."""
+    """Arguments of MedianSOM, but for the radius and the seed."""
     return {
         "grid": shape_of(wildcards.grid),
-        "variant": wildcards.variant,
+        "variant": wildcards.get("variant", "fast"),
         "n_iter": config["iterations"],
-        "random_state": config["seed"],
     }
 
 
-def memory_mb(n_items, n_units=0):
-    """The interpreter and the compiler, the matrix, and twice the partial sums."""
-    return 1000 + (8 * n_items**2 + 32 * n_items * n_units + 100 * n_units**2) // 10**6
+def study_outputs(scope):
+    figures = expand("results/{scope}/figures/{figure}.png", scope=scope, figure=FIGURES)
+    word_maps = expand("results/word_maps/{method}.png", method=METHODS)
+    tables = [f"results/{scope}/claims.tsv", f"results/{scope}/tables/tables.md"]
+    return tables + figures + word_maps
 
 
-def minutes(n_items, n_units=0, variant="fast", runs=1):
-    """The cost model at 5 ns an operation, several times what a current core needs."""
-    per_unit = {"naive": n_items**2, "fast": n_items * n_units / 20}
-    operations = n_items**2 + n_units * per_unit.get(variant, n_items * n_units)
-    return 5 + int(runs * config["iterations"] * operations * 5e-9 / 60)
+def method_of(name):
+    return MAPS[name].get("method", "refined")
 
 
-def cell_memory(wildcards):
-    return memory_mb(*sizes_of(wildcards.dataset, wildcards.grid))
+def map_options(name, files, training):
+    """The options that name files, or the others; for training, only those that can change it."""
+    return {
+        key: value
+        for key, value in sorted(MAPS[name].items())
+        if key in OPTIONS
+        and (OPTIONS[key].kind is os.PathLike) == files
+        and (OPTIONS[key].trains or not training)
+    }
 
 
-def cell_minutes(runs):
-    return lambda w: minutes(*sizes_of(w.dataset, w.grid), w.variant, runs)
+def map_files(training):
+    """The user's files, as named inputs of a rule. PLINK's labels are found beside its matrix."""
+
+    def files(wildcards):
+        path = MAPS[wildcards.name]["input"]
+        beside = list(filter(os.path.exists, [f"{path.removesuffix('.gz')}.id"]))
+        return {"input": path, "beside": beside} | map_options(wildcards.name, True, training)
+
+    return unpack(files)
 
 
-def map_settings(name, without=()):
-    return {k: v for k, v in MAPS[name].items() if k not in ("name", "seeds", *without)}
+def map_settings(training):
+    return lambda w: map_options(w.name, False, training)
+
+
+def other_files(wildcards, output):
+    """The files that only reading may consult: metadata can show that a list has a header.
+
+    Snakemake does not track a param that takes `output`, so a change to them retrains nothing.
+    """
+    module_prefix = output[0].rpartition("results/map_")[0]
+    paths = {
+        key: path if os.path.isabs(path) or path.startswith("..") else module_prefix + path
+        for key, path in map_options(wildcards.name, True, training=False).items()
+    }
+    return {key: path for key, path in paths.items() if os.path.exists(path)}
 
 
 def seed_files(suffix):
@@ -171,35 +190,33 @@ def seed_files(suffix):
     ]
 
 
-def map_sizes(wildcards, input):
-    """Upper estimates of N and M for a file that no job has read yet."""
-    entry, path = MAPS[wildcards.name], Path(input.data)
-    n_bytes = path.stat().st_size * (10 if path.suffix in (".gz", ".xlsx") else 1)
-    # A matrix takes at least a byte for each entry, and a list a line for each item.
-    n_items = int(n_bytes**0.5)
-    with path.open("rb") as file:
-        head = file.read(2**20)
-    if n_bytes and (head.startswith(b">") or not re.search(rb"[\t\0]|\d[ ,;.]+\d", head[:4096])):
-        starts = head.count(b">" if head.startswith(b">") else b"\n")
-        n_items = max(n_items, starts * n_bytes // len(head))
-    n_items = min(n_items, entry.get("sample", n_items))
-    rows, cols = shape_of(entry.get("grid", "1x1"))
-    return n_items, rows * cols if "grid" in entry else int(5 * n_items**0.5)
+def part_files(wildcards):
+    parts = MAPS[wildcards.name].get("scatter", 0)
+    return [f"results/map_parts/{wildcards.name}/{k + 1}-of-{parts}.npz" for k in range(parts)]
 
 
-def map_memory(wildcards, input):
-    return 3 * memory_mb(*map_sizes(wildcards, input))
+def maps_by_files():
+    """For each list of files that some maps write, a pattern of their names."""
+    names = {}
+    for name, entry in MAPS.items():
+        names.setdefault(tuple(files_written(entry)), []).append(re.escape(name))
+    return {files: "|".join(patterns) for files, patterns in names.items()}
 
 
-def map_minutes(wildcards, input):
-    return 20 + minutes(*map_sizes(wildcards, input))
+def writing_rule(files):
+    """write_best_map, then "clusters", "svg" or "pdf" if it writes those too."""
+    extras = {"clusters.tsv": "clusters", "map.svg": "svg", "map.pdf": "pdf"}
+    return "_".join(["write_best_map", *filter(None, map(extras.get, files))])
 
 
-def study_outputs(scope):
-    figures = expand("results/{scope}/figures/{figure}.png", scope=scope, figure=FIGURES)
-    word_maps = expand("results/word_maps/{method}.png", method=METHODS)
-    return [f"results/{scope}/tables/tables.md", *figures, *word_maps]
+def map_file(file):
+    path = f"results/maps/{{name}}/{file}"
+    forms = {"map.png": "picture", "map.html": "page", "clusters.png": "super-clusters"}
+    if file not in forms:
+        return path
+    labels = {"map": "{name}", "form": forms[file]}
+    return report(path, caption="../report/own_map.rst", category="Your maps", labels=labels)
 
 
 def map_outputs():
-    return expand("results/maps/{name}/summary.json", name=MAPS)
+    return [f"results/maps/{name}/{file}" for name in MAPS for file in files_written(MAPS[name])]

@@ -1,7 +1,5 @@
 # Runs on the submitting machine, because compute nodes often have no network.
 rule get_scowl:
-    input:
-        [] if config["scowl"]["url"] else RESOURCES / "scowl/english-words.10",
     output:
         "results/data/scowl.txt",
     log:
@@ -11,7 +9,8 @@ rule get_scowl:
         ENVIRONMENT
     params:
         release=config["scowl"] if config["scowl"]["url"] else None,
-        code=code_digest("_study.scowl"),
+        included=resource_digest("scowl/english-words.10"),
+        code=code_digest("get_scowl"),
     script:
         "../../scripts/get_scowl.py"
 
@@ -27,7 +26,7 @@ rule filter_words:
     conda:
         ENVIRONMENT
     params:
-        code=code_digest("_study.words"),
+        code=code_digest("filter_words"),
     script:
         "../../scripts/filter_words.py"
 
@@ -43,7 +42,7 @@ rule stem_words:
     conda:
         ENVIRONMENT
     params:
-        code=code_digest("_study.stems"),
+        code=code_digest("stem_words"),
     script:
         "../../scripts/stem_words.py"
 
@@ -58,10 +57,10 @@ rule levenshtein_matrix:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=lambda w: memory_mb(*sizes_of(w.words)),
+        mem_mb=lambda w: memory_mb(*sizes_of(w.words), matrices=3),
         runtime=lambda w: minutes(*sizes_of(w.words)),
     params:
-        code=code_digest("_data.comparing", "_data.metrics.strings"),
+        code=code_digest("levenshtein_matrix"),
     script:
         "../../scripts/levenshtein_matrix.py"
 
@@ -78,6 +77,6 @@ rule uniform_matrix:
         runtime=lambda w: minutes(int(w.size)),
     params:
         seed=config["seed"],
-        code=code_digest("_study.uniform"),
+        code=code_digest("uniform_matrix"),
     script:
         "../../scripts/uniform_matrix.py"

@@ -15,7 +15,7 @@ rule check_agreement:
     conda:
         ENVIRONMENT
     params:
-        code=code_digest("_study.agreement"),
+        code=code_digest("check_agreement"),
     script:
         "../../scripts/check_agreement.py"
 
@@ -26,8 +26,6 @@ rule make_tables:
         cells=cell_files,
         counts=count_files,
         lists=expand("results/data/{words}.txt", words=["scowl", "words", "stems"]),
-        published=RESOURCES / "published.tsv",
-        published_counts=RESOURCES / "published_counts.tsv",
     output:
         markdown="results/{scope}/tables/tables.md",
         latex="results/{scope}/tables/tables.tex",
@@ -50,32 +48,61 @@ rule make_tables:
     conda:
         ENVIRONMENT
     params:
-        code=code_digest("_study.tables"),
+        published=resource_digest("published.tsv", "published_counts.tsv"),
+        code=code_digest("make_tables"),
     script:
         "../../scripts/make_tables.py"
 
 
-rule draw_figure:
+rule draw_figures:
     input:
         timings="results/{scope}/tables/timings.tsv",
         cells=cell_files,
     output:
-        report(
-            "results/{scope}/figures/{figure}.png",
-            caption="../report/figure.rst",
-            category="Figures",
-            labels={"figure": "{figure}"},
-        ),
-        "results/{scope}/figures/{figure}.pdf",
+        [
+            report(
+                f"results/{{scope}}/figures/{figure}.png",
+                caption=f"../report/{figure}.rst",
+                category="Figures",
+                labels={"figure": title},
+            )
+            for figure, title in FIGURES.items()
+        ],
+        expand("results/{{scope}}/figures/{figure}.pdf", figure=FIGURES),
     log:
-        "results/logs/{scope}/{figure}.log",
+        "results/logs/{scope}/draw_figures.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        code=code_digest("_study.figures"),
+        code=code_digest("draw_figures"),
     script:
-        "../../scripts/draw_figure.py"
+        "../../scripts/draw_figures.py"
+
+
+rule judge_claims:
+    input:
+        timings="results/{scope}/tables/timings.tsv",
+        counts="results/{scope}/tables/counts.tsv",
+        figure="results/{scope}/figures/speedups.png",
+    output:
+        table="results/{scope}/claims.tsv",
+        markdown="results/{scope}/claims.md",
+        page=report(
+            "results/{scope}/claims.html",
+            caption="../report/claims.rst",
+            category="Tables",
+            labels={"content": "the paper's claims, judged"},
+        ),
+    log:
+        "results/logs/{scope}/judge_claims.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_digest("judge_claims"),
+    script:
+        "../../scripts/judge_claims.py"
 
 
 rule draw_word_map:
@@ -96,6 +123,6 @@ rule draw_word_map:
     conda:
         ENVIRONMENT
     params:
-        code=code_digest("plot", without=["_estimator", "_model.fitted", "_model.placing"]),
+        code=lambda w: training_digest("draw_word_map", w.method),
     script:
         "../../scripts/draw_word_map.py"

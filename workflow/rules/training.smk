@@ -1,42 +1,67 @@
 rule compile_kernels:
-    """Fills numba's cache, one job at a time: it has no lock against simultaneous compilers."""
+    """Fills numba's cache, while the other cores prepare the data."""
     output:
         "results/kernels/{family}.json",
     log:
         "results/logs/kernels/{family}.log",
+    priority: 1
     conda:
         ENVIRONMENT
-    threads: ALL_CORES
     resources:
         compilers=1,
-        mem_mb=2000,
+        mem_mb=1000,
         runtime=10,
     params:
-        code=lambda w: training_digest(w.family),
+        code=lambda w: training_digest(None, w.family),
     script:
         "../../scripts/compile_kernels.py"
 
 
-rule train_cell:
-    """Claims every core, so that no other job disturbs the timing."""
+rule choose_seed:
     input:
         matrix="results/matrices/{dataset}.npy",
+        kernels=kernels_of("seeds"),
+    output:
+        "results/seeds/{dataset}/{grid}.json",
+    log:
+        "results/logs/seeds/{dataset}/{grid}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=cell_memory,
+        runtime=cell_minutes(20),
+    params:
+        settings=som_settings,
+        radius=config["radius"],
+        first=config["seed"],
+        code=training_digest("choose_seed", "seeds"),
+    script:
+        "../../scripts/choose_seed.py"
+
+
+rule train_cell:
+    """Claims every core, or a whole node, so that no other job disturbs the timing."""
+    input:
+        matrix="results/matrices/{dataset}.npy",
+        seed="results/seeds/{dataset}/{grid}.json",
         kernels=lambda w: kernels_of(w.variant),
     output:
         "results/cells/{dataset}/{grid}/{variant}.json",
     log:
         "results/logs/cells/{dataset}/{grid}/{variant}.log",
+    priority: -1
     conda:
         ENVIRONMENT
-    threads: ALL_CORES
+    threads: timing_threads
     resources:
         mem_mb=cell_memory,
         runtime=cell_minutes(6 if config["protocol"] == "paper" else 1),
+        slurm_extra="--exclusive",
     params:
         settings=som_settings,
         radius=config["radius"],
         protocol=config["protocol"],
-        code=lambda w: training_digest(w.variant, "_study.cells"),
+        code=lambda w: training_digest("train_cell", w.variant),
     script:
         "../../scripts/train_cell.py"
 
@@ -44,6 +69,7 @@ rule train_cell:
 rule count_work:
     input:
         matrix="results/matrices/{dataset}.npy",
+        seed="results/seeds/{dataset}/{grid}.json",
         kernels=lambda w: kernels_of(w.variant),
     output:
         "results/counts/{dataset}/{grid}/{variant}.json",
@@ -57,7 +83,7 @@ rule count_work:
     params:
         settings=som_settings,
         schedules=config["schedules"],
-        code=lambda w: training_digest(w.variant, "_study.schedules"),
+        code=lambda w: training_digest("count_work", w.variant),
     script:
         "../../scripts/count_work.py"
 
@@ -82,6 +108,6 @@ rule train_word_map:
             "radius": config["radius"],
             "random_state": config["seed"],
         },
-        code=lambda w: training_digest(w.method, "_methods"),
+        code=lambda w: training_digest("train_word_map", w.method),
     script:
         "../../scripts/train_word_map.py"

@@ -51,16 +51,5 @@ properties:
         name: { type: string, pattern: "^\\w[\\w.-]*$" }
         input: { type: string }
         seeds: { type: array, minItems: 1, uniqueItems: true, items: *seed }
-        grid: *grid
-        shape: { enum: [hexagonal, rectangular] }
-        toroidal: { type: boolean }
-        method: { enum: [refined, median, relational] }
-        iterations: *count
-        init: { enum: [random, mds] }
-        format: { enum: [table, xlsx, phylip, nexus, clustal, pairs, npy, strings, fasta] }
-        similarity: { type: number }
-        symmetrize: { enum: [mean, min, max] }
-        missing: { type: number, minimum: 0 }
-        sample: *count
-        clusters: *count
-        metadata: { type: string }
+        scatter: *count
+        # common.smk adds the options of `dsom map`.

@@ -4,20 +4,12 @@ import json
 from pathlib import Path
 from typing import Any
 
+from dsom._app.file_names import files_written
 from dsom._app.finished import Finished
 from dsom._app.pictures import write_pictures
 from dsom._app.tsv import write_tsv
 from dsom._base.writing import check_destination, staging
 from dsom._model.file import save_map
-
-FILES = ("assignments.tsv", "units.tsv", "summary.json", "model.npz", "map.png", "map.html")
-
-
-def files_written(settings: dict[str, Any]) -> list[str]:
-    """The names of the files of a run with these options, or with this summary."""
-    clusters = ["clusters.tsv", "clusters.png"] * (settings.get("clusters") is not None)
-    figures = [f"map.{kind}" for kind in ("svg", "pdf") if settings.get("figure") == kind]
-    return [*FILES, *clusters, *figures]
 
 
 def check_folder(folder: Path, settings: dict[str, Any]) -> None:

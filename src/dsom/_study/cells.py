@@ -1,6 +1,7 @@
 """Train and time one cell of the experiment."""
 
 import hashlib
+import math
 import time
 from statistics import median
 from typing import Any, NamedTuple
@@ -11,10 +12,18 @@ from dsom._base.types import Indices, Reals
 from dsom._median import MedianSOM
 from dsom._study.machine import hardware, versions
 
-# Runs discarded, and runs timed.
-PROTOCOLS = {"single": (0, 1), "paper": (1, 5)}
 # Its range is wide enough to need the rounding check too.
 SMALL_MATRIX = np.abs(np.subtract.outer(*[np.arange(40.0) ** 9 / 7] * 2))
+
+
+class _Protocol(NamedTuple):
+    discarded: int
+    # Pairs of runs and seconds. Timing goes on while it is short of both figures of some pair.
+    goals: tuple[tuple[int, float], ...]
+
+
+# Short runs are the noisy ones, and the cheap ones to repeat.
+_PROTOCOLS = {"single": _Protocol(0, ((3, 6), (7, 1))), "paper": _Protocol(1, ((5, math.inf),))}
 
 
 class _Run(NamedTuple):
@@ -42,27 +51,35 @@ def train_cell(
         "protocol": protocol,
         "hardware": hardware(),
         "versions": versions(),
-        "seconds": median(run.cpu_seconds for run in alone),
-        "cpu_seconds": [run.cpu_seconds for run in alone],
-        "wall_seconds": [run.wall_seconds for run in alone],
+        **_summary(alone, "cpu_seconds"),
         "units_used": len(np.unique(som.labels_)),
         "prototypes": som.prototypes_.tolist(),
         "history": {name: values.tolist() for name, values in som.history_.items()},
-        "fingerprints": alone[0].fingerprints,
     }
     if som.variant == "fast":
         together = _time(som.set_params(n_jobs=threads), matrix, protocol)
-        record["all_cores"] = {
-            "threads": threads,
-            "seconds": median(run.wall_seconds for run in together),
-            "fingerprints": together[0].fingerprints,
-        }
+        record["all_cores"] = {"threads": threads, **_summary(together, "wall_seconds")}
     return record
 
 
 def _time(som: MedianSOM, matrix: Reals, protocol: str) -> list[_Run]:
-    discarded, timed = PROTOCOLS[protocol]
-    return [_run(som, matrix) for _ in range(discarded + timed)][discarded:]
+    discarded, goals = _PROTOCOLS[protocol]
+    for _ in range(discarded):
+        _run(som, matrix)
+    runs: list[_Run] = []
+    for most_runs, enough_seconds in goals:
+        while len(runs) < most_runs and sum(run.cpu_seconds for run in runs) < enough_seconds:
+            runs.append(_run(som, matrix))
+    return runs
+
+
+def _summary(runs: list[_Run], clock: str) -> dict[str, Any]:
+    return {
+        "seconds": median(getattr(run, clock) for run in runs),
+        "cpu_seconds": [run.cpu_seconds for run in runs],
+        "wall_seconds": [run.wall_seconds for run in runs],
+        "fingerprints": runs[0].fingerprints,
+    }
 
 
 def _run(som: MedianSOM, matrix: Reals) -> _Run:

@@ -1,107 +1,131 @@
-"""The study's figures."""
+"""The study's figures. Each has a panel or a row only for what was run."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
+from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
-from scipy.optimize import nnls
+from matplotlib.ticker import PercentFormatter
 
-from dsom._study.results import ALL_CORES, REFERENCE
+from dsom._study.cost_model import fit_cost_model
+from dsom._study.names import REFERENCE, VARIANTS, cell_name, data_name, grid_name, is_uniform
+from dsom._study.results import CELL
+from dsom._study.style import GREY, OURS, PAPER, Look, legend, panels, plain_numbers
 
-_VARIANTS = [
-    *(ALL_CORES, "fast", "bb_memo", "bb_ordered", "bb_short", "bb_full", "bb_single"),
-    *("early_stopping", REFERENCE, "naive"),
-]
-_SHADES = sns.color_palette("colorblind")
-_COLOURS = [*(_SHADES[place] for place in (9, 0, 2, 5, 4, 3, 1, 7)), "black", _SHADES[6]]
-_PALETTE = dict(zip(_VARIANTS, _COLOURS, strict=True))
-_MARKERS = dict(zip(_VARIANTS, "*PoDsv^X<>", strict=True))
+_TEXT_COLOURS = {"stems": "#e69f00", "words": "#c0392b"}
+# The short-circuited bounds prune exactly what the full one does.
+_PRUNING_COLOURS = {"bb_single": "#e69f00", "bb_full": "#0072b2", "fast": "#009e73"}
 
 
 def speedups(timings: pd.DataFrame) -> Figure:
-    """Speed-up against N, with a panel for each M and kind of data."""
+    """A panel for each grid, a band for each variant, and in it a line for each data set."""
     shown = timings[~timings.variant.isin(["naive", REFERENCE])].dropna(subset="speedup")
     if shown.empty:
         return _nothing("No speed-ups: they need partial_sums and another variant.")
-    kinds = np.where(shown.dataset.str.startswith("uniform"), "uniform", "stems, words")
-    panels = sns.relplot(
-        shown.assign(data=kinds), x="n_items", y="speedup", row="data", col="n_units", kind="line",
-        height=3.2, aspect=0.95, markersize=7, markers=_MARKERS, dashes=False,
-        facet_kws={"sharex": "row"}, **_by_variant(shown),
-    )  # fmt: skip
-    panels.set(yscale="log").set_titles("{row_name}, M = {col_name}")
-    panels.set_axis_labels("Items, N", "Speed-up over partial sums")
-    panels.refline(y=1, color="0.6", linewidth=0.8)
-    for ax in panels.axes.flat:
-        _plain_numbers(ax.yaxis, (1, 2, 5))
-    return panels.tight_layout().figure
-
-
-def fit_cost_model(reference: pd.DataFrame) -> np.ndarray:
-    """Seconds for each of N² and NM², fitted so that every cell's relative error counts alike."""
-    terms = _cost_terms(reference) / reference.seconds.to_numpy()[:, None]
-    return nnls(terms / terms.max(axis=0), np.ones(len(terms)))[0] / terms.max(axis=0)
+    variants = [variant for variant in VARIANTS if variant in set(shown.variant)]
+    colours = _data_colours(list(shown.dataset.unique()))
+    grids = shown.sort_values("n_units", kind="stable").groupby("grid", sort=False)
+    band = max(0.3, 0.075 * grids.dataset.nunique().max())
+    figure, axes = panels(len(grids), 0.3 + band * len(variants))
+    for ax, (grid, runs) in zip(axes, grids, strict=True):
+        datasets = list(runs.dataset.unique())
+        for run in runs.itertuples():
+            within = (datasets.index(run.dataset) + 1) / (len(datasets) + 1) - 0.5
+            _draw_speedup(ax, run, variants.index(run.variant) + within, colours[run.dataset])
+        for place in range(0, len(variants), 2):
+            ax.axhspan(place - 0.5, place + 0.5, color="0.955", linewidth=0, zorder=0)
+        ax.axvline(1, color=GREY, linewidth=0.6, zorder=1)
+        ax.set(title=f"{grid_name(grid)} units", xscale="log", ylim=(len(variants) - 0.5, -0.5))
+        ax.set_yticks(range(len(variants)), [VARIANTS[variant] for variant in variants])
+        ax.tick_params(axis="y", length=0)
+        ax.grid(axis="x")
+    plain_numbers(axes[0].xaxis, (1, 3) if shown.speedup.max() > 10 else (1, 2, 3, 5))
+    figure.supxlabel("Speed-up over partial sums")
+    entries = {data_name(name): OURS | {"color": c, "marker": "s"} for name, c in colours.items()}
+    legend(figure, _sources(shown.published_speedup) | entries)
+    return figure
 
 
 def cost_model(timings: pd.DataFrame) -> Figure:
-    """Measured time against a N² + b NM², fitted to the exhaustive search."""
-    reference = timings[timings.variant == REFERENCE]
-    if reference.empty:
+    """The exhaustive search's time in each cell, with the fit of a N² + b NM² if cells suffice."""
+    shown = timings[timings.variant == REFERENCE].sort_values("n_units", kind="stable")
+    if shown.empty:
         return _nothing("No cost model: it needs partial_sums.")
-    a, b = fit_cost_model(reference)
-    shown = timings[timings.variant.isin([REFERENCE, "bb_single", "bb_memo", "fast"])]
-    shown = shown.assign(model=_cost_terms(shown) @ [a, b])
-    panels = sns.relplot(
-        shown, x="model", y="seconds", height=5, s=50, markers=_MARKERS, **_by_variant(shown)
-    )
-    span = [shown.model.min(), shown.model.max()]
-    panels.ax.plot(span, span, color="0.6", linewidth=0.8, zorder=0)
-    panels.set(xscale="log", yscale="log")
-    panels.set_axis_labels(f"Model: {a:.2g} N² + {b:.2g} NM² seconds", "Measured seconds")
-    _plain_numbers(panels.ax.xaxis, (1, 3))
-    _plain_numbers(panels.ax.yaxis, (1, 3))
-    return panels.tight_layout().figure
+    shown = shown.reset_index(drop=True)
+    figure, (ax,) = panels(1, 0.3 + 0.16 * len(shown))
+    entries = _sources(shown.published_seconds)
+    fitted: Look = {"marker": "|", "markersize": 8, "linestyle": "none", "color": "#c0392b"}
+    for column, look in (("seconds", OURS), ("published_seconds", PAPER)):
+        known = shown.assign(seconds=shown[column]).dropna(subset="seconds")
+        ax.plot(known.seconds, known.index, color=GREY, **look)
+        if model := fit_cost_model(known):
+            ax.plot(model.seconds, known.index, **fitted)
+            entries["Fit of a N² + b NM²"] = fitted
+    spread = shown[shown.protocol == "paper"]
+    ax.hlines(spread.index, spread.least_seconds, spread.most_seconds, color=GREY)
+    ax.set(xscale="log", xlabel="Seconds for partial sums", ylim=(len(shown) - 0.4, -0.6))
+    ax.set_yticks(shown.index, list(map(cell_name, shown.dataset, shown.grid)))
+    ax.set_xlim(ax.dataLim.x0 / 2, ax.dataLim.x1 * 2)
+    ax.grid()
+    plain_numbers(ax.xaxis, (1, 3))
+    legend(figure, entries)
+    return figure
 
 
 def pruning(shares: pd.DataFrame) -> Figure:
-    """The share of sums never begun, on the largest uniform set and on the word lists."""
-    # The short-circuited bounds prune exactly what the full one does.
-    shown = shares[shares.variant.isin(["bb_single", "bb_full", "fast"])]
+    """The share of sums never begun: for each grid, on the largest uniform set and word list."""
+    shown = shares[shares.variant.isin(_PRUNING_COLOURS)]
     if shown.empty:
         return _nothing("Nothing pruned: this needs bb_single, bb_full or fast.")
-    uniform = shown.dataset.str.startswith("uniform")
-    shown = shown[~uniform | (shown.n_items == shown.n_items[uniform].max())]
-    panels = sns.relplot(
-        shown, x="iteration", y="pruned", row="dataset", col="n_units", kind="line",
-        height=2.6, aspect=1.15, **_by_variant(shown),
-    )  # fmt: skip
-    panels.set(ylim=(-0.02, 1.02)).set_titles("{row_name}, M = {col_name}")
-    panels.set_axis_labels("Iteration", "Sums pruned")
-    panels.axes.flat[0].yaxis.set_major_formatter(PercentFormatter(1))
-    return panels.tight_layout().figure
+    shown = shown.assign(is_text=~shown.dataset.map(is_uniform))
+    shown = shown[shown.n_items == shown.groupby(["is_text", "grid"]).n_items.transform("max")]
+    cells = shown.sort_values(["is_text", "n_units", "iteration"]).groupby(CELL, sort=False)
+    figure, axes = panels(len(cells), 1.6)
+    for ax, ((dataset, grid), cell) in zip(axes, cells, strict=True):
+        for variant, run in cell.groupby("variant"):
+            colour = _PRUNING_COLOURS[variant]
+            ax.plot(run.iteration, run.pruned, color=colour, marker="." if len(run) < 10 else "")
+            if run.published.notna().any():
+                ax.plot(run.iteration, run.published, color=colour, linestyle="--")
+                ax.plot(run.iteration, [run.pruned.mean()] * len(run), color=colour, linestyle=":")
+        ax.set(title=cell_name(dataset, grid), ylim=(-0.03, 1.03))
+        ax.yaxis.set_major_formatter(PercentFormatter(1))
+    figure.supxlabel("Iteration")
+    figure.supylabel("Sums pruned")
+    drawn = set(shown.variant)
+    entries = {VARIANTS[v]: {"color": c} for v, c in _PRUNING_COLOURS.items() if v in drawn}
+    if shown.published.notna().any():
+        entries["Our mean"] = {"color": GREY, "linestyle": ":"}
+        entries["Paper's mean"] = {"color": GREY, "linestyle": "--"}
+    legend(figure, entries)
+    return figure
 
 
-def _by_variant(table: pd.DataFrame) -> dict[str, Any]:
-    order = [variant for variant in _VARIANTS if variant in set(table.variant)]
-    styles = {"style": "variant", "style_order": order}
-    return {"hue": "variant", "hue_order": order, "palette": _PALETTE} | styles
+def _draw_speedup(ax: Axes, run: Any, y: float, colour: Any) -> None:
+    if pd.notna(run.published_speedup):
+        ax.plot([run.published_speedup, run.speedup], [y, y], color=colour, alpha=0.35, lw=0.6)
+        ax.plot(run.published_speedup, y, color=colour, **PAPER)
+    if run.protocol == "paper":
+        ax.plot([run.lowest_speedup, run.highest_speedup], [y, y], color=colour, lw=1.4)
+    ax.plot(run.speedup, y, color=colour, **OURS)
 
 
-def _cost_terms(table: pd.DataFrame) -> np.ndarray:
-    n_items, n_units = table.n_items.to_numpy(float), table.n_units.to_numpy(float)
-    return np.column_stack([n_items**2, n_items * n_units**2])
+def _data_colours(datasets: list[str]) -> dict[str, Any]:
+    """Uniform sets darken with N."""
+    uniform = list(filter(is_uniform, datasets))
+    shades = colormaps["Blues"](np.linspace(1, 0.45, len(uniform))[::-1])
+    colours = dict(zip(uniform, map(tuple, shades), strict=True)) | _TEXT_COLOURS
+    return {dataset: colours[dataset] for dataset in datasets}
 
 
-def _plain_numbers(axis: Any, steps: tuple[int, ...]) -> None:
-    axis.set_major_locator(LogLocator(subs=steps))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_formatter(NullFormatter())
+def _sources(published: pd.Series) -> dict[str, Look]:
+    paper = {"Paper": PAPER | {"color": GREY}} if published.notna().any() else {}
+    return {"Ours": OURS | {"color": GREY}} | paper
 
 
 def _nothing(reason: str) -> Figure:
-    figure = Figure(figsize=(6, 1))
+    figure = Figure(figsize=(5, 0.6))
     figure.text(0.5, 0.5, reason, ha="center")
     return figure

@@ -1,44 +1,60 @@
 """Gather the cells' records into tidy tables, beside the published figures."""
 
+import hashlib
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-REFERENCE = "partial_sums"
-ALL_CORES = "fast_all_cores"
+from dsom._study.names import ALL_CORES, REFERENCE, is_uniform
+
+CELL = ["dataset", "grid"]
+# Relative to the time. Repeats within one process miss what differs from one process to the next.
+_LEAST_NOISE, _NOISE_OF_ONE_RUN = 0.03, 0.1
 
 
 def timings(records: list[dict[str, Any]], published: pd.DataFrame) -> pd.DataFrame:
     """A row for each cell and variant. Speed-ups are over `REFERENCE` in the same cell."""
-    shared = ["dataset", "grid", "n_items", "n_units", "units_used", "protocol", "hardware"]
-    rows = []
+    shared = [*CELL, "n_items", "n_units", "units_used", "protocol", "hardware"]
+    rows, spreads = [], []
     for record in records:
         row = {name: record[name] for name in shared} | {"seed": record["settings"]["random_state"]}
-        rows.append(
-            row | {"variant": record["variant"], "threads": 1, "seconds": record["seconds"]}
-        )
-        if together := record.get("all_cores"):
-            timing = {"threads": together["threads"], "seconds": together["seconds"]}
-            rows.append(row | {"variant": ALL_CORES} | timing)
+        timed = [(record["variant"], record, "cpu_seconds")]
+        timed += [(ALL_CORES, record["all_cores"], "wall_seconds")] if "all_cores" in record else []
+        for variant, runs, clock in timed:
+            threads = runs.get("threads", 1)
+            rows.append(row | {"variant": variant, "threads": threads, "seconds": runs["seconds"]})
+            states = hashlib.sha256(" ".join(runs["fingerprints"]).encode()).hexdigest()[:16]
+            spreads.append(_spread(runs[clock]) | {"states": f"sha256:{states}"})
     table = pd.DataFrame(rows)
-    reference = table.loc[table.variant == REFERENCE, ["dataset", "grid", "seconds", "hardware"]]
-    beside = table[["dataset", "grid"]].merge(reference, how="left")
+    spread = pd.DataFrame(spreads)
+    reference = table.join(spread)[table.variant == REFERENCE]
+    beside = table[CELL].merge(reference, how="left")
     table["speedup"] = beside.seconds / table.seconds
     table["mixed_hardware"] = beside.hardware.notna() & (beside.hardware != table.hardware)
 
     # Our word lists differ a little in size from the paper's, so they are matched by name.
-    sized = published.dataset + "-" + published.n_items.astype(str)
-    named = published.assign(dataset=sized.where(published.dataset == "uniform", published.dataset))
-    wide = named.pivot(index=["dataset", "n_units", "variant"], columns="measure", values="value")
-    table = table.merge(wide.add_prefix("published_").reset_index(), how="left")
-    is_text = ~table.dataset.str.startswith("uniform")
+    figures = _by_name(published).drop(columns="n_items")
+    table = table.merge(figures, how="left").join(spread)
+    table["lowest_speedup"] = beside.least_seconds / table.most_seconds
+    table["highest_speedup"] = beside.most_seconds / table.least_seconds
+    is_text = ~table.dataset.map(is_uniform)
     order = table.assign(is_text=is_text).sort_values(["is_text", "n_items", "n_units"]).index
     return table.loc[order].reset_index(drop=True)
 
 
+def published_timings(published: pd.DataFrame) -> pd.DataFrame:
+    """The paper's tables in the form of `timings`, so that one criterion can read both."""
+    table = _by_name(published)
+    reference = table.groupby(["dataset", "n_units"]).published_seconds.transform("max")
+    side = np.sqrt(table.n_units).astype(int).astype(str)
+    seconds = reference / table.published_speedup.fillna(1)
+    return table.assign(grid=side + "x" + side, seconds=seconds, noise=0.0, hardware="")
+
+
 def counts(records: list[dict[str, Any]], published: pd.DataFrame) -> pd.DataFrame:
     """A row for each count that the paper quotes and each schedule tried."""
-    keys = ["dataset", "grid", "variant"]
+    keys = [*CELL, "variant"]
     rows = [
         {key: record[key] for key in keys}
         | {"schedule": run["schedule"], "measure": measure, "value": value}
@@ -51,11 +67,33 @@ def counts(records: list[dict[str, Any]], published: pd.DataFrame) -> pd.DataFra
     return published.rename(columns={"value": "published"}).merge(ours)
 
 
-def pruning(records: list[dict[str, Any]]) -> pd.DataFrame:
-    """The share of the N·M sums that each run did not begin, by iteration."""
-    return pd.DataFrame(
-        {name: record[name] for name in ("dataset", "n_items", "n_units", "variant")}
-        | {"iteration": iteration, "pruned": 1 - sums / (record["n_items"] * record["n_units"])}
+def pruning(records: list[dict[str, Any]], published: pd.DataFrame) -> pd.DataFrame:
+    """The share of the N·M sums that each run did not begin, by iteration, and the paper's mean."""
+    ours = pd.DataFrame(
+        {name: record[name] for name in (*CELL, "n_items", "n_units", "variant")}
+        | {"iteration": iteration, "sums": sums}
         for record in records
         for iteration, sums in enumerate(record["history"]["sums"], start=1)
     )
+    table = ours.merge(published[published.measure == "sums"], how="left")
+    all_sums = table.n_items * table.n_units
+    return table.assign(pruned=1 - table.sums / all_sums, published=1 - table.value / all_sums)
+
+
+def _spread(seconds: list[float]) -> dict[str, float]:
+    lower, middle, upper = np.percentile(seconds, [25, 50, 75])
+    floor = _LEAST_NOISE if len(seconds) > 2 else _NOISE_OF_ONE_RUN
+    return {
+        "runs": len(seconds),
+        "least_seconds": min(seconds),
+        "most_seconds": max(seconds),
+        "noise": max(floor, (upper - lower) / middle),
+    }
+
+
+def _by_name(published: pd.DataFrame) -> pd.DataFrame:
+    sized = published.dataset + "-" + published.n_items.astype(str)
+    named = published.assign(dataset=sized.where(published.dataset == "uniform", published.dataset))
+    keys = ["dataset", "n_items", "n_units", "variant"]
+    wide = named.pivot(index=keys, columns="measure", values="value")
+    return wide.add_prefix("published_").reset_index()

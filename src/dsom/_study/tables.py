@@ -1,23 +1,32 @@
-"""The paper's tables in its own arrangement, as Markdown, LaTeX and HTML."""
+"""The paper's tables with our figures beside its own, as Markdown, LaTeX and HTML."""
 
 import html
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from dsom._study.results import ALL_CORES, REFERENCE
+from dsom._model.fitting import has_collapsed
+from dsom._study.names import ALL_CORES, REFERENCE, VARIANTS, cell_name, rounded
+from dsom._study.results import CELL
 
 _PUBLISHED_WORD_COUNTS = {"SCOWL": 4946, "Without possessives and plurals": 3200, "Stems": 2277}
 _TIMING_TABLES = (
     ("Table 1. Seconds for partial sums", "seconds", [REFERENCE]),
-    ("Table 2. Speed-up of branch and bound: one term / all", "speedup", ["bb_single", "bb_full"]),
-    ("Table 3. Speed-up of short circuits: unordered / ordered", "speedup",
-     ["bb_short", "bb_ordered"]),
-    ("Table 4. Speed-up of memoisation / of the earlier method", "speedup",
+    ("Table 2. Speed-up of branch and bound", "speedup", ["bb_single", "bb_full"]),
+    ("Table 3. Speed-up of short circuits", "speedup", ["bb_short", "bb_ordered"]),
+    ("Table 4. Speed-up of memoisation, and of the authors' earlier method", "speedup",
      ["bb_memo", "early_stopping"]),
-    ("Speed-up of fast: one thread / all cores", "speedup", ["fast", ALL_CORES]),
+    ("Speed-up of our own variant", "speedup", ["fast", ALL_CORES]),
     ("Seconds for the naive search", "seconds", ["naive"]),
 )  # fmt: skip
+_RANGES = {
+    "seconds": ("least_seconds", "most_seconds"),
+    "speedup": ("lowest_speedup", "highest_speedup"),
+}
+_COUNTS = {
+    "neighbours_per_item": "Neighbours per item",
+    "neighbours_per_item_and_unit": "Per item and unit",
+}
 
 
 class Table(NamedTuple):
@@ -27,11 +36,13 @@ class Table(NamedTuple):
 
 def build_tables(timings: pd.DataFrame, counts: pd.DataFrame, sizes: list[int]) -> list[Table]:
     """``sizes`` are the lengths of the three word lists."""
-    tables = [
-        Table(caption, _arrange(timings, measure, variants))
-        for caption, measure, variants in _TIMING_TABLES
-        if timings.loc[timings.variant.isin(variants), measure].notna().any()
-    ]
+    tables = []
+    for caption, measure, variants in _TIMING_TABLES:
+        if timings[measure].isna().all():  # without the reference there are only seconds
+            caption, measure = caption.replace("Speed-up of", "Seconds for"), "seconds"
+        runs = timings[timings.variant.isin(variants)].dropna(subset=measure)
+        if len(runs):
+            tables.append(Table(caption, _by_cell(runs, measure, variants)))
     if len(counts):
         caption = "Counts per iteration by radius schedule, where D is the grid's diameter"
         tables.append(Table(caption, _by_schedule(counts)))
@@ -41,17 +52,31 @@ def build_tables(timings: pd.DataFrame, counts: pd.DataFrame, sizes: list[int]) 
 
 
 def describe(timings: pd.DataFrame) -> str:
+    """How the timings were taken, and what is unusual about any."""
+    fewest, most = timings.runs.min(), timings.runs.max()
     note = (
-        f"Ours: {'; '.join(timings.hardware.unique())}; protocol: "
-        f"{', '.join(timings.protocol.unique())}; all cores is {timings.threads.max()} threads. "
-        f"Paper (Conan-Guez and Rossi): Java on a Pentium 4, so compare ratios, not seconds. "
-        f"Speed-ups are over partial sums in the same cell."
+        f"Ours: {'; '.join(timings.hardware.unique())}; protocol "
+        f"{', '.join(timings.protocol.unique())}, the median of "
+        f"{f'{fewest} to {most}' if fewest < most else most} timed runs. "
+        f"The paper (Conan-Guez and Rossi) ran Java on a Pentium 4, so compare ratios, not "
+        f"seconds. Speed-ups are over partial sums in the same cell."
     )
+    if (timings.protocol == "paper").any():
+        note += " Bars and brackets span the extremes that the runs allow."
+    if (threads := timings.threads.max()) > 1:
+        note += f" All cores is {threads} threads."
     if timings.mixed_hardware.any():
         note += " A ratio marked (!) compares runs on different kinds of machine."
-    collapsed = timings[10 * timings.units_used < timings.n_units]
-    if cells := ", ".join((collapsed.dataset + " " + collapsed.grid).unique()):
-        note += f" The map collapsed onto a few units, so times are not typical, in: {cells}."
+    cells, usual = timings.drop_duplicates(CELL), timings.seed.min()
+    others = [
+        f"{cell.seed} for {cell_name(cell.dataset, cell.grid)}"
+        for cell in cells[cells.seed != usual].itertuples()
+    ]
+    note += f" The seed is {usual}"
+    note += f", but {'; '.join(others)}, where earlier seeds collapse." if others else "."
+    collapsed = cells[list(map(has_collapsed, cells.units_used, cells.n_units))]
+    if names := "; ".join(map(cell_name, collapsed.dataset, collapsed.grid)):
+        note += f" The map collapsed with every seed tried, so times are not typical, in: {names}."
     return note
 
 
@@ -70,7 +95,7 @@ def as_latex(tables: list[Table], note: str) -> str:
         .format(escape="latex")
         .format_index(escape="latex", axis="columns")
         .to_latex(caption=caption.split(". ")[-1], hrules=True, position_float="centering")
-        .replace("\\centering", "\\centering\\scriptsize")
+        .replace("\\centering", "\\centering\\scriptsize\\setlength{\\tabcolsep}{4pt}")
         for caption, body in tables
     )
     return "\n".join([f"% {note}", *parts])
@@ -89,43 +114,37 @@ def as_html(tables: list[Table], note: str) -> str:
     return "\n".join([head, f"<p>{html.escape(note)}</p>", *parts])
 
 
-def _arrange(timings: pd.DataFrame, measure: str, variants: list[str]) -> pd.DataFrame:
-    """A column for each data set; for each M our row, and the paper's beneath it."""
-    runs = timings.set_index(["grid", "dataset", "variant"]).to_dict("index")
-    datasets = timings.drop_duplicates("dataset")
+def _by_cell(runs: pd.DataFrame, measure: str, variants: list[str]) -> pd.DataFrame:
+    """A row for each cell; for each variant our column, and the paper's if it has one."""
     rows = []
-    for grid in timings.sort_values("n_units").grid.unique():
-        for source, column in (("ours", measure), ("paper", f"published_{measure}")):
-            entries = {
-                name if name.startswith("uniform") else f"{name}-{n_items}": _entry(
-                    [runs.get((grid, name, variant), {}) for variant in variants], column
-                )
-                for name, n_items in zip(datasets.dataset, datasets.n_items, strict=True)
-            }
-            if any(entries.values()):
-                rows.append({"Grid": grid, "Source": source} | entries)
-    return pd.DataFrame(rows)
+    for (dataset, grid), cell in runs.groupby(CELL, sort=False):
+        row = {"Cell": cell_name(dataset, grid)}
+        for run in cell.to_dict("records"):
+            name = VARIANTS[run["variant"]]
+            row[name] = _entry(run, measure)
+            if pd.notna(published := run[f"published_{measure}"]):
+                row[f"{name}: paper"] = f"{published:.1f}"
+        rows.append(row)
+    table = pd.DataFrame(rows)
+    order = [VARIANTS[variant] + suffix for variant in variants for suffix in ("", ": paper")]
+    return table[["Cell", *(name for name in order if name in table)]].fillna("–")
 
 
-def _entry(runs: list[dict[Any, Any]], column: str) -> str:
-    texts = []
-    for run in runs:
-        if pd.isna(value := run.get(column, float("nan"))):
-            texts.append("-")
-        else:
-            digits = 0 if column == "speedup" and value >= 20 else 1 + (column == "seconds")
-            flagged = column == "speedup" and run["mixed_hardware"]
-            texts.append(f"{value:.{digits}f}" + " (!)" * flagged)
-    return "" if set(texts) == {"-"} else " / ".join(texts)
+def _entry(run: dict[str, Any], measure: str) -> str:
+    value = run[measure]
+    decimals = 0 if value >= 20 else 3 if value < 0.1 else 1 if value >= 10 else 2
+    text = f"{value:.{decimals}f}"
+    if run["protocol"] == "paper":
+        low, high = (run[column] for column in _RANGES[measure])
+        text += f" ({low:.{decimals}f}–{high:.{decimals}f})"
+    return text + " (!)" * (measure == "speedup" and run["mixed_hardware"])
 
 
 def _by_schedule(counts: pd.DataFrame) -> pd.DataFrame:
-    def rounded(value: float) -> str:
-        return f"{float(f'{value:.3g}'):,g}"
-
-    keys = ["dataset", "grid", "variant", "measure", "published"]
+    keys = [*CELL, "variant", "measure", "published"]
     return pd.DataFrame(
-        {"Cell": f"{dataset} {grid}", "Count": f"{measure.replace('_', ' ')}, {variant}"}
+        {"Cell": cell_name(dataset, grid)}
+        | {"Count": _COUNTS.get(measure, f"Sums, {VARIANTS[variant].lower()}")}
         | {"Paper": rounded(published)}
         | dict(zip(runs.schedule, map(rounded, runs.value), strict=True))
         for (dataset, grid, variant, measure, published), runs in counts.groupby(keys, sort=False)

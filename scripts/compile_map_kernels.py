@@ -1,0 +1,14 @@
+"""Fill numba's cache for users' maps."""
+
+from typing import TYPE_CHECKING
+
+from dsom._app.warming import compile_method
+from dsom._study.files import log_to, write_record
+from dsom._study.machine import versions
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+log_to(snakemake.log[0])
+compile_method(snakemake.wildcards.method)
+write_record(snakemake.output[0], versions())
