@@ -8,7 +8,11 @@ import pandas as pd
 
 from dsom._study.machine import hardware, versions
 
-PARTS = ("speed", "profile", "quality", "cliffs", "scaling", "startup", "assembly")
+# `large` is first, because the peak memory of a child process starts at its parent's size.
+PARTS = (
+    *("large", "speed", "peers", "profile", "quality", "labelled", "cliffs", "scaling"),
+    *("startup", "reading", "assembly"),
+)
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"No part {min(unknown)!r}. Choose from {', '.join(PARTS)}.")

@@ -20,10 +20,14 @@ THREADS = 2
 Row = dict[str, Any]
 
 
+def word_list() -> list[str]:
+    scowl = read_words(str(Path(__file__).parents[1] / "resources/scowl/english-words.10"))
+    return drop_possessives_and_plurals(scowl)
+
+
 @cache
 def words() -> Reals:
-    scowl = read_words(str(Path(__file__).parents[1] / "resources/scowl/english-words.10"))
-    return all_pairs(StringMetric(), np.array(drop_possessives_and_plurals(scowl), object))
+    return all_pairs(StringMetric(), np.array(word_list(), object))
 
 
 def uniform(n_items: int = 3000) -> Reals:

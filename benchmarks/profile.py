@@ -14,6 +14,7 @@ from dsom._base.team import Team
 from dsom._base.types import Reals
 
 _PHASES = {"assign_by_groups": "Assign", "filter_tiles": "Move, filter", "verify_tiles": "Verify"}
+_PHASES["sum_blocks"] = "Class pairs"
 
 
 def measure() -> Iterator[Row]:
@@ -39,7 +40,7 @@ def _profile(name: str, matrix: Reals, side: int, bandwidth: float) -> Row:
         seconds, results = timed(run, team, kernel, *args)
         phase = _PHASES.get(kernel.__name__, "Validate")
         spent[phase] += seconds
-        if phase == "Validate":
+        if phase in ("Validate", "Class pairs"):
             spent["rows"] += len(matrix)
         elif phase != "Verify":  # its fourth argument is the groups of prototypes, or the moves
             spent["rows"] += len(args[3].rows if phase == "Assign" else args[3].items)

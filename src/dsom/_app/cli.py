@@ -22,7 +22,8 @@ _MAP_EXAMPLES = """examples:
   dsom map distances.csv --out map
   dsom map proteins.fasta --out map --grid 8x8 --clusters 5 --metadata families.csv
   dsom map ani.matrix --out map --similarity 100 --missing 25
-  dsom map names.txt --out map --sample 5000
+  dsom map products.csv --out map --column name --colour-by brand
+  dsom map penguins.csv --out map --metric gower --ignore species --clusters auto
 """
 _PREDICT_EXAMPLES = """examples:
   dsom predict map/model.npz new.fasta --out placed.tsv
@@ -89,11 +90,11 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"dsom {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
-    about = "map a distance file, a FASTA file or a list of strings"
+    about = "map a distance file, sequences, a list of strings or a table"
     mapping = commands.add_parser(
         "map", help=about, description=about, epilog=_MAP_EXAMPLES, **style
     )
-    mapping.add_argument("input", metavar="INPUT", help="distances, FASTA, or a string a line")
+    mapping.add_argument("input", metavar="INPUT", help="distances, sequences, strings or a table")
     mapping.add_argument("--out", required=True, type=Path, metavar="DIR", help="where to write")
     _add_options(mapping, Options.declarations())
 
@@ -102,7 +103,7 @@ def _parser() -> argparse.ArgumentParser:
         "predict", help=about, description=about, epilog=_PREDICT_EXAMPLES, **style
     )
     predict.add_argument("model", metavar="MODEL", help="the model.npz of a map")
-    predict.add_argument("new", metavar="NEW", help="strings, or distances to the map's items")
+    predict.add_argument("new", metavar="NEW", help="items, or their distances to the map's")
     predict.add_argument("--out", required=True, type=Path, metavar="FILE", help="the TSV to write")
     _add_options(predict, {n: o for n, o in Options.declarations().items() if o.predicts})
     return parser

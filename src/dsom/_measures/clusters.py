@@ -63,7 +63,7 @@ def _scores(classes: Classes, tree: Tree) -> dict[int, float]:
 
 
 def _merge(means: Floats, sizes: Floats, groups: Indices) -> tuple[Floats, Floats]:
-    """From the mean dissimilarity of each part (rows), that of each group of parts; and its size."""
+    """From the mean dissimilarities of parts (rows), those of groups of parts; and their sizes."""
     totals = np.bincount(groups, sizes).astype(np.float64)
     shares = sizes / totals[groups]
     rows = [
