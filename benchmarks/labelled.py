@@ -27,7 +27,8 @@ def measure() -> Iterator[Row]:
     if folder := os.environ.get("DSOM_SAMPLES"):
         suite = runpy.run_path(str(Path(folder).parent / "labelled/suite.py"))
         for name, side in suite["SETS"].items():
-            yield {"Data": f"{name}, {side}×{side}"} | _compare(suite, *suite["load"](name), side)
+            matrix, classes = suite["load"](name)
+            yield {"Data": f"{name}, {side}×{side}"} | _compare(suite, matrix, classes, side)
     square = uniform()
     maps = [MedianSOM((17, 17), refine=True, random_state=seed).fit(square) for seed in range(20)]
     worst = np.min(

@@ -122,3 +122,17 @@ extras = {"matplotlib", "pandas", "sklearn", "snakemake"} & set(sys.modules)
 print(len(compilations.buffer), *extras)
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["0"]
+
+
+def test_what_is_compiled_ahead_is_what_refinement_needs():
+    """Another signature would be compiled in vain. Run apart, where no other test adds any."""
+    program = """
+import numpy, dsom
+from dsom._app.head_start import compile_refinement
+from dsom._kernels import arrangement as a, classes as c, neighbours as n, swaps as s
+kernels = a.anneal, a.count_bonds, c.sum_blocks, n.nearest_items, s.find_backups, s.try_swaps
+for run in (compile_refinement, lambda: dsom.make_map(1 - numpy.eye(20))):
+    run()
+    print(*(len(kernel.signatures) for kernel in kernels))
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["1"] * 12

@@ -44,11 +44,13 @@ def test_a_torus_is_laid_on_a_torus():
 
 
 @pytest.mark.parametrize("grid", ["hexagonal", "torus", "tree"])
-def test_cold_exchanges_only_lower_the_energy(grid):
+@pytest.mark.parametrize("reach", [0.02, 9], ids=["few bonds", "all bound"])
+def test_cold_exchanges_only_lower_the_energy(grid, reach):
     """On a small grid each unit is a region, so the kernel's gains must be exact."""
     grid, rng = GRIDS[grid], np.random.default_rng(0)
     n_units, strain = grid.n_units, strain_of(grid)
     bonds, contrasts = (plane(n_units, seed).astype(np.float32) for seed in (1, 2))
+    bonds[bonds > reach] = 0
     shares = np.full(n_units, 0.3)
     arranger = Arranger(Topology(grid), strain, bonds, contrasts, shares)
     near = arranger._near._replace(pull=np.zeros_like(bonds))
@@ -65,7 +67,7 @@ def test_cold_exchanges_only_lower_the_energy(grid):
         anneal(sweep, sweep + 1, classes, near, far, *schedule)
         energies.append(energy(classes))
     assert np.diff(energies).max() < 1e-4
-    assert energies[-1] < energies[0] - 1
+    assert energies[-1] < energies[0] - 0.1
     for p, q in np.argwhere(grid.hops == 1):  # nor is any gain overlooked
         other = classes.copy()
         other[[p, q]] = other[[q, p]]

@@ -1,8 +1,10 @@
 """What ``dsom map`` and ``dsom predict`` do once their arguments are parsed."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
+from dsom._app.options import Options
 from dsom._app.predicting import predict_table
 from dsom._app.tsv import write_tsv
 from dsom._base.writing import check_destination, replacing
@@ -10,12 +12,15 @@ from dsom._model.file import load_map
 
 
 def run_map(input: str, out: Path, **options: Any) -> str:
-    # `dsom predict` needs no plotting, which is slow to import.
+    # Not at the top, since `dsom predict` needs none of this.
+    from dsom._app.head_start import compiling_ahead
     from dsom._app.making import make_map
     from dsom._app.outputs import check_folder
 
     check_folder(out, {"input": input, **options})
-    result = make_map(input, **options)
+    refined = options.get("method", Options.method) == "refined"
+    with compiling_ahead(options.get("jobs")) if refined else nullcontext():
+        result = make_map(input, **options)
     result.write(out)
     summary = result.summary
     n_items, n_trained = summary["n_items"], summary["n_training_items"]

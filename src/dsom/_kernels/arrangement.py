@@ -6,12 +6,14 @@ import numpy as np
 
 from dsom._base.types import Floats, Indices, Reals
 from dsom._kernels.assignment import Rings
-from dsom._kernels.jit import kernel, step, unsigned
+from dsom._kernels.jit import kernel, signed, step, unsigned
 from dsom._kernels.lanes import add, load, multiply, spread, subtract, sum_lanes
 from dsom._kernels.swaps import Links
 
 LANES = 16
-PARTNERS = 8
+_PARTNERS = 8
+# Where a class has fewer bonds than this share of M, they are visited one by one.
+_SPARSE = 1 / 16
 N_DRAWS = 1024
 
 
@@ -19,7 +21,8 @@ class Near(NamedTuple):
     """The small scale: classes with links between them want adjacent units."""
 
     bonds: Reals  # [a, b]: the weight of the links between two different classes
-    partners: Indices  # [a]: the classes most strongly bound to a
+    starts: Indices  # class a is bound to bound[starts[a] : starts[a + 1]], strongest first
+    bound: Indices
     pull: Reals  # [p, a]: Σ over the other units q of (1 − strain[p, q]) bonds[class on q, a]
     strain: Reals
     rings: Rings
@@ -51,11 +54,28 @@ def count_bonds(labels: Indices, links: Links, bonds: Reals) -> float:
 
 
 @step
-def _radiate(near: Near, unit: int, sign: float, bonds: Reals) -> None:
-    for other in near.rings.order[unit, 1 : near.rings.sizes[unit, near.reach]]:
-        pull, closeness = near.pull[other], np.float32(sign * (1 - near.strain[unit, other]))
+def _radiate(near: Near, unit: int, arrives: int, leaves: int, scratch: Reals) -> None:
+    """Update the pull around a unit on which one class takes the place of another."""
+    starts, bonds = near.starts, near.bonds
+    around = near.rings.order[unit, 1 : near.rings.sizes[unit, near.reach]]
+    if starts[arrives + 1] - starts[arrives] + starts[leaves + 1] - starts[
+        leaves
+    ] < 2 * _SPARSE * len(bonds):
+        for mover, sign in ((arrives, np.float32(1)), (leaves, np.float32(-1))):
+            for other in around:
+                pull, closeness = (
+                    near.pull[other],
+                    sign * (np.float32(1) - near.strain[unit, other]),
+                )
+                for k in near.bound[starts[mover] : starts[mover + 1]]:
+                    pull[unsigned(k)] += closeness * bonds[unsigned(mover), unsigned(k)]
+        return
+    for k in range(len(scratch)):
+        scratch[k] = bonds[arrives, k] - bonds[leaves, k]
+    for other in around:
+        pull, closeness = near.pull[other], np.float32(1) - near.strain[unit, other]
         for k in range(len(pull)):
-            pull[k] += closeness * bonds[k]
+            pull[k] += closeness * scratch[k]
 
 
 @step
@@ -75,10 +95,8 @@ def _far_gain(far: Far, p: int, q: int, a: int, b: int) -> float:
 
 @step
 def _exchange(near: Near, far: Far, p: int, q: int, a: int, b: int, scratch: Reals) -> None:
-    for k in range(len(scratch)):
-        scratch[k] = near.bonds[b, k] - near.bonds[a, k]
-    _radiate(near, p, 1.0, scratch)
-    _radiate(near, q, -1.0, scratch)
+    for unit, arrives, leaves in ((p, b, a), (q, a, b)):
+        _radiate(near, unit, signed(arrives), signed(leaves), scratch)
     here, there = unsigned(far.regions[p]), unsigned(far.regions[q])
     if here != there:
         for k in range(len(scratch)):
@@ -111,21 +129,27 @@ def anneal(
     for unit in range(n_units):
         places[classes[unit]] = unit
         if start == 0:
-            _radiate(near, unit, 1.0, near.bonds[classes[unit]])
+            own = classes[unit]
+            for other in near.rings.order[unit, 1 : near.rings.sizes[unit, near.reach]]:
+                for k in near.bound[near.starts[own] : near.starts[own + 1]]:
+                    pull[other, k] += (1 - near.strain[unit, other]) * near.bonds[own, k]
             for k in range(n_units):
-                far.field[k, far.regions[unit]] += far.repulsion[classes[unit], k]
+                far.field[k, far.regions[unit]] += far.repulsion[own, k]
     for sweep in range(start, stop):
         heat, state = np.float32(temperatures[sweep]), seeds[sweep]
         emphasis = np.float32(emphases[sweep])
         for unit in range(n_units):
             p = unsigned(unit)
             a = unsigned(classes[p])
+            first = unsigned(near.starts[a])
+            n_partners = unsigned(min(_PARTNERS, near.starts[signed(a) + 1] - near.starts[a]))
             for offer in range(n_offers):
                 state = state * unsigned(6364136223846793005) + unsigned(1442695040888963407)
                 anchor, choices = p, unsigned(min(n_units, 37 if offer & 3 else n_units))
-                if offer & 1:
-                    partner = near.partners[a, (state >> unsigned(30)) % unsigned(PARTNERS)]
-                    anchor, choices = unsigned(places[unsigned(partner)]), unsigned(min(n_units, 7))
+                if offer & 1 and n_partners:
+                    rank = ((state >> unsigned(24)) & unsigned(1023)) * n_partners >> unsigned(10)
+                    anchor = unsigned(places[unsigned(near.bound[first + rank])])
+                    choices = unsigned(min(n_units, 7))
                 draw = (state >> unsigned(44)) * choices >> unsigned(20)
                 q = unsigned(near.rings.order[anchor, draw])
                 b = unsigned(classes[q])

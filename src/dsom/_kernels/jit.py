@@ -40,3 +40,9 @@ def step(function: Function) -> Function:
 def template(function: Function) -> Function:
     """Paste a function into its caller, which can then pass it a step and still be cached."""
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+def awaits_compiling(compiled: Any) -> bool:
+    """Whether a kernel has a cache on disk, and nothing in it yet."""
+    folder = compiled._cache.cache_path
+    return bool(folder) and not any(Path(folder).glob(f"*{compiled.py_func.__qualname__}*.nbi"))

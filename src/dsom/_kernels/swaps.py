@@ -189,7 +189,7 @@ def _new_classes(medoids: Medoids) -> _Classes:
     return _Classes(first, following, np.empty(n_units), attracted, np.empty(n_units), moves)
 
 
-@step
+@template
 def _judge(
     row: Reals, candidate: int, medoids: Medoids, classes: _Classes, bargain: Bargain
 ) -> tuple[int, int, float]:

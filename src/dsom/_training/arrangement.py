@@ -7,7 +7,7 @@ import numpy as np
 from dsom._base.team import Team
 from dsom._base.types import Floats, Indices, Reals
 from dsom._grid import Grid
-from dsom._kernels.arrangement import LANES, N_DRAWS, PARTNERS, Far, Near, anneal
+from dsom._kernels.arrangement import LANES, N_DRAWS, Far, Near, anneal
 from dsom._training.topology import Topology
 
 # By hops between a link's ends. Neighbours cannot all share a unit, so one hop is free.
@@ -44,12 +44,11 @@ class Arranger:
     ) -> None:
         grid, n_units = topology.grid, topology.n_units
         self._grid, self._points = grid, _principal_axes(contrasts, shares)
-        count = min(PARTNERS, n_units)
-        partners = np.argsort(-bonds, axis=1, kind="stable")[:, :count]
-        partners = np.where(np.take_along_axis(bonds, partners, 1) > 0, partners, partners[:, :1])
-        partners = np.ascontiguousarray(partners[:, np.arange(PARTNERS) % count])
+        classes, bound = np.nonzero(bonds)
+        bound = bound[np.lexsort((-bonds[classes, bound], classes))]
+        starts = np.searchsorted(classes, np.arange(n_units + 1))
         reach = min(len(_STRAIN) - 2, topology.rings.sizes.shape[1] - 1)
-        self._near = Near(bonds, partners, bonds, strain, topology.rings, reach)
+        self._near = Near(bonds, starts, bound, bonds, strain, topology.rings, reach)
         scale = 2 * _LAYOUT_WEIGHT / (grid.distances.std() or 1.0)
         repulsion = contrasts * np.outer(*[(scale**0.5 * shares).astype(np.float32)] * 2)
         np.fill_diagonal(repulsion, 0)
@@ -79,8 +78,7 @@ class Arranger:
         temperatures = _TEMPERATURES * near.bonds.max(axis=1).mean(dtype=np.float64)
         noise = rng.exponential(size=N_DRAWS).astype(np.float32)
         seeds = rng.integers(2**63, size=len(temperatures), dtype=np.uint64)
-        classes = start.copy()
-        schedule = temperatures, _EMPHASES, noise, seeds, _OFFERS
+        classes, schedule = start.copy(), (temperatures, _EMPHASES, noise, seeds, _OFFERS)
         Team(1).run(anneal, len(seeds), 20 * len(start) ** 2, classes, near, far, *schedule)
         return classes
 
