@@ -120,7 +120,7 @@ def test_a_matrix_is_read_in_place(write, monkeypatch, step):
     monkeypatch.setattr(
         "dsom._reading.squares.row_chunks", lambda n, _: map(slice, range(n), range(1, n + 1))
     )
-    names = [f"s{n}" for n in range(700)]
+    names = [f"s{n}" for n in range(600)]
     d = plane(len(names))
     lines = [
         f"{a},{','.join(map(repr, row[::step]))}" for a, row in zip(names, d.tolist(), strict=True)

@@ -143,6 +143,10 @@ def test_what_pandas_and_numpy_write_at_any_size(read, n_items):
             check(read(frame.to_csv(**style).encode()), numbers, d)
 
 
+def test_a_first_pair_is_no_header_of_numbers(read):
+    assert read("0,1,2/0,2,3/0,3,1/1,2,3/1,3,2/2,3,1").values[0].tolist() == [0, 2, 3, 1]
+
+
 def test_rows_and_columns_numbered_from_different_starts(read):
     check(read(pd.DataFrame(D, range(1, 5)).to_csv().encode()), list("1234"))
 
@@ -268,6 +272,7 @@ def test_strings_and_fasta(read):
         ["Apple iPhone 12", "Google Pixel 8", "Samsung Galaxy 21", "Sony Xperia 5"],
         ["Galaxy A10", "Galaxy A20", "Galaxy A30", "Galaxy A40"],
         ['"Heroes"', '12" single', "Low"],
+        ["x = f(1, a);", "y = g(2, b);", "return;"],
         ["@ann", "@bob", "+1 for this"],
     ],
     ids=" ".join,

@@ -129,6 +129,10 @@ def test_a_frame_keeps_its_index_and_may_hold_pairs():
         ("drill,3/saw,4", ["drill", "saw"]),
         ("Ware,Marke/" + "/".join(f"w{n},m{n % 2}" for n in range(8)), [f"w{n}" for n in range(8)]),
         ("drill,/saw,Zed/file,/awl,", ["drill", "saw", "file", "awl"]),
+        ("drill,/saw,Zed/file,Acme", ["drill", "saw", "file"]),
+        ("drill,#DIV!/saw,4/file,5", ["drill", "saw", "file"]),
+        ("Ware,Preis/drill,about 3/saw,4/file,5", ["drill", "saw", "file"]),
+        ("Land,2019,2020,2021/Peru,1,2,3/Mali,4,5,7", ["Peru", "Mali"]),
         ("#1,a/#2,b/# a note/#3,c", ["#1", "#2", "#3"]),
     ],
 )
@@ -157,6 +161,7 @@ def test_labels_and_classes_as_features(options, message):
         ("a,b/x,1/y,1", {"column": "a", "id": "b"}, "Duplicate label '1'"),
         ("a,b/x,1/y,2/z/w,3", {"column": "a"}, "Line 4 has 1 columns"),
         ("a,b/" + "1,2/" * 20 + "3,4x", {"metric": "gower"}, "Line 22: '4x' is not a number"),
+        ("a,b/1,2/3,4/5,six", {"metric": "cosine"}, "'six' in 'b' is not a number"),
         ("a\tb/1,234\t2/5,678\t3", {"metric": "gower"}, "decimals or thousands"),
         ("a,b,c/x,1,u/y,2,u", {"metric": "cosine"}, "add: --id a --ignore c"),
         ("a,b/x,1/y,2", {"column": "a", "missing": 1}, "Leave out --missing"),

@@ -11,7 +11,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
-import orjson
 
 from dsom._base.types import Floats, Indices
 from dsom._reading.cells import SPACES, Dialect
@@ -26,6 +25,8 @@ def row_of_numbers(text: str, dialect: Dialect) -> tuple[str, Floats] | None:
 
     With commas between them the numbers are JSON, whose parser is strict and rounds correctly.
     """
+    import orjson
+
     mark = dialect.delimiter
     text = text.strip(" ") if mark == SPACES else text
     end = text.find(mark, text.rfind('"') + 1)

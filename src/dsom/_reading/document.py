@@ -52,7 +52,7 @@ class Document:
     @cached_property
     def top(self) -> str:
         """The first lines, none very long, in which to look for a format's signature."""
-        return "\n".join(text[:2000] for text in self.text.glimpse.texts[:40])
+        return "\n".join(text[:2000].rstrip(" ") for text in self.text.glimpse.texts[:40])
 
     @cached_property
     def glimpse(self) -> Lines:

@@ -18,11 +18,15 @@ from dsom._reading.cells import MISSING, SPACES, Dialect, is_number, spread
 from dsom._reading.columns import distinct_names
 from dsom._reading.dialects import sniff_columns
 from dsom._reading.document import Document
+from dsom._reading.formats.table import recognise as is_table
 from dsom._reading.messages import reporting, warn
+from dsom._reading.options import ReadingOptions
 from dsom._reading.source import Source
 from dsom._reading.text import Lines
 
-Rows = list[tuple[int, list[str]]]  # each with its line number
+# Tuples, which the garbage collector soon stops looking at: there may be a million.
+Row = tuple[str, ...]
+Rows = list[tuple[int, Row]]  # each with its line number
 
 
 def read_metadata(path: str | os.PathLike[str], labels: list[str]) -> pd.DataFrame:
@@ -47,14 +51,14 @@ def read_metadata(path: str | os.PathLike[str], labels: list[str]) -> pd.DataFra
         if sum(_key(row, key) == rows[first][1][key] for _, row in rows) > 1 and first == 0:
             first = 1  # a header such as "word", which is an item too
         width = max(len(row) for _, row in rows[first:] if _key(row, key) in known)
-        found: dict[str, list[str]] = {}
+        found: dict[str, Row] = {}
         for line, row in rows[first:]:
-            row += [""] * (width - len(row))
+            row += ("",) * (width - len(row))
             if row[key] in known and found.setdefault(row[key], row) != row:
                 raise InputError(f"Line {line} repeats {row[key]!r} with other values. Keep one.")
         if absent := known - found.keys():
             warn(f"{len(absent)} items have no row, such as {min(absent)!r}.")
-    names, blank_row = _column_names([row for _, row in rows[:first]], width), [""] * width
+    names, blank_row = _column_names([row for _, row in rows[:first]], width), ("",) * width
     table = pd.DataFrame([found.get(label, blank_row)[:width] for label in labels], columns=names)
     blank = [name for name in table if name.startswith("column ") and (table[name] == "").all()]
     return table.drop(columns=list({names[key], *blank}))
@@ -67,7 +71,8 @@ def heads_the_key(metadata: Any, lines: list[str]) -> bool:
     heading, known = lines[0], set(lines[1:])
     if not isinstance(metadata, str | os.PathLike):
         frame = _as_frame(metadata).reset_index(allow_duplicates=True)
-        return heading in frame and not known.isdisjoint(map(str, frame[heading]))
+        keys = set(map(str, frame[heading])) if heading in frame else set()
+        return heading not in keys and not known.isdisjoint(keys)
     # A pipe can be read only once; and faults in the file are reported when it is joined.
     with suppress(InputError), warnings.catch_warnings(action="ignore"), reporting():
         if Path(metadata).is_file():
@@ -79,9 +84,9 @@ def heads_the_key(metadata: Any, lines: list[str]) -> bool:
     return False
 
 
-def _is_heading(heading: str, above: list[list[str]], body: Rows, key: int) -> bool:
+def _is_heading(heading: str, above: list[Row], body: Rows, key: int) -> bool:
     """The first row of a table without a header is an item, and resembles the others."""
-    header = next((row for row in above if any(row[1:])), [])
+    header = next((row for row in above if any(row[1:])), ())
     if (_key(header, key) or "").lower() != heading.lower():
         return False
     recurs = any(name == _key(row, place) for place, name in enumerate(header) for _, row in body)
@@ -107,22 +112,24 @@ def typed(column: pd.Series) -> pd.Series:
 def _keyed_rows(lines: Lines, known: set[str]) -> tuple[int, Rows, int]:
     """How many labels the best column holds; the rows, split in the best way; and that column."""
     delimiters = ["\t", ",", ";", "|", SPACES]
-    if len(lines.texts) > 5000:  # a part is enough to choose by, if it has any label
+    if len(lines.texts) > 5000:  # a part is enough to choose by, if it has some labels
         part = lines.select(spread(len(lines.texts), 2000, 2000))
-        hits = {delimiter: _best_key(_split(part, delimiter), known)[0] for delimiter in delimiters}
-        delimiters = [delimiter for delimiter in hits if hits[delimiter] == max(hits.values())]
-        delimiters = delimiters[:1] if any(hits.values()) else delimiters
+        found = {delimiter: _best_key(_split(part, delimiter), known) for delimiter in delimiters}
+        best = max(delimiters, key=lambda delimiter: found[delimiter][0])
+        if found[best][0] > 20:
+            rows, key = _split(lines, best), found[best][2]
+            return len(known.intersection(_key(row, key) for _, row in rows)), rows, key
     return max((_best_key(_split(lines, d), known) for d in delimiters), key=lambda m: m[0])
 
 
 def _in_order(document: Document, labels: list[str]) -> pd.DataFrame | None:
     """One value a line; or, for items that have no labels to look for, a row each."""
     lines, dialect = document.text.lines, sniff_columns(document.sample)
-    if dialect.delimiter.isspace() and dialect.delimiter != "\t":
+    if dialect.delimiter in (SPACES, "\n") or not is_table(document, ReadingOptions()):
         values = [_unquoted(text) for text in document.text.whole().rstrip("\n").split("\n")]
         # A blank line is a gap, if that makes up the number.
         values = values if len(values) - len(labels) in (0, 1) else list(filter(None, values))
-        rows = [[value] for value in values]
+        rows: list[Row] = [(value,) for value in values]
     elif labels == numbered(len(labels)):
         rows = [row for _, row in _split(lines, dialect.delimiter)]
     else:
@@ -130,7 +137,7 @@ def _in_order(document: Document, labels: list[str]) -> pd.DataFrame | None:
     if (n_above := len(rows) - len(labels)) not in (0, 1):
         return None
     table = pd.DataFrame(rows[n_above:]).fillna("")
-    lone = [["value"]] * (table.shape[1] == 1)
+    lone: list[Row] = [("value",)] * (table.shape[1] == 1)
     return table.set_axis(_column_names(rows[:n_above] or lone, table.shape[1]), axis=1)
 
 
@@ -140,17 +147,19 @@ def _unquoted(text: str) -> str:
 
 def _split(lines: Lines, delimiter: str) -> Rows:
     if delimiter == SPACES:
-        return list(zip(lines.numbers, map(Dialect(SPACES).split, lines.texts), strict=True))
+        return list(
+            zip(lines.numbers, map(tuple, map(Dialect(SPACES).split, lines.texts)), strict=True)
+        )
     # One reader over all lines, because a quoted note may span several.
     texts = (f"{text}\n" for text in lines.texts)
     reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True)
     try:
-        return [(lines.numbers[reader.line_num - 1], [c.strip() for c in row]) for row in reader]
+        return [(lines.numbers[reader.line_num - 1], tuple(map(str.strip, row))) for row in reader]
     except csv.Error:
         return []
 
 
-def _key(row: list[str], key: int) -> str | None:
+def _key(row: Row, key: int) -> str | None:
     return row[key] if key < len(row) > 1 else None
 
 
@@ -163,12 +172,12 @@ def _best_key(rows: Rows, known: set[str]) -> tuple[int, Rows, int]:
     return tally[key], rows, key
 
 
-def _column_names(above: list[list[str]], width: int) -> list[str]:
+def _column_names(above: list[Row], width: int) -> list[str]:
     """From the first of the fullest rows above the items. R's header lacks its first cell."""
     wide = [row for row in above if width - 1 <= len(row) and any(row[1:] or row)]
     wide = [row for row in wide if not re.match(r"#(\s|$)", row[0])] or wide
-    header = max(wide, key=lambda row: sum(map(bool, row[1 - width :])), default=[])
-    return distinct_names([""] * (width - len(header)) + header[:width])
+    header = max(wide, key=lambda row: sum(map(bool, row[1 - width :])), default=())
+    return distinct_names(("",) * (width - len(header)) + header[:width])
 
 
 def _as_frame(data: Any) -> pd.DataFrame:
@@ -180,7 +189,7 @@ def metadata_of_frame(data: Any, labels: list[str]) -> pd.DataFrame:
     index too; without any, it needs a row for each item, in order."""
     frame, known = _as_frame(data), set(labels)
     table = frame.astype(object).where(frame.notna(), "").astype(str).rename(columns=str)
-    table = table.set_axis(_column_names([list(table)], table.shape[1]), axis=1)
+    table = table.set_axis(_column_names([tuple(table)], table.shape[1]), axis=1)
     index = pd.Series(frame.index.astype(str))
     counted = frame.index.equals(pd.RangeIndex(len(frame)))
     keys = {None: index} if not counted or labels == numbered(len(labels)) else {}

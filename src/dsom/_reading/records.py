@@ -39,7 +39,8 @@ def read_records(table: Table, options: ReadingOptions, trained: Metric | None =
     if column is None and label is None and has_row_names(table):
         label = 0
     taken = {column, label, weight, *table.places(options.ignore, "ignore")}
-    features = [place for place in range(len(table.names)) if place not in taken]
+    filled = [p for p, name in enumerate(table.names) if any(table.sample[p]) or name != unnamed(p)]
+    features = [place for place in filled if place not in taken]
     if column is not None:
         features = []
     elif trained is not None:
@@ -52,14 +53,15 @@ def read_records(table: Table, options: ReadingOptions, trained: Metric | None =
         raise InputError("No column is left to compare the rows by. Ignore fewer.")
     else:
         check_features(table, features, options)
-    others = [p for p in range(len(table.names)) if p not in {column, label, *features}]
-    others = [p for p in others if any(table.sample[p]) or table.names[p] != unnamed(p)]
-    others *= trained is None
+    others = sorted(set(filled) - {column, label, *features}) if trained is None else []
     texts, frame = table.take([p for p in (column, label, *others) if p is not None], features)
     if column is not None:
         texts = _without_blank_items(texts, column, table.names[column])
     if label is not None:
         refuse_duplicates(texts[label], "row")
+    for cells in [texts[min(texts)]] if texts else []:
+        if cells and cells[-1].lower() in ("total", "totals", "sum", "grand total"):
+            warn(f"The last row, {cells[-1]!r}, was read as an item. If it is a sum, remove it.")
     roles = {"column": column, "id": label}
     return RawItems(
         frame if column is None else texts[column],

@@ -4,8 +4,9 @@ import re
 import shlex
 from typing import Any
 
+from dsom._base.errors import InputError
 from dsom._data.metrics.names import FEATURE_METRICS
-from dsom._reading.cells import is_number
+from dsom._reading.cells import is_number, is_word
 from dsom._reading.columns import Table, listed, names_a_column, unnamed
 from dsom._reading.labels import counts_up
 from dsom._reading.messages import OptionsNeededError, arguments, listing, warn
@@ -21,7 +22,8 @@ def question(table: Table, options: ReadingOptions) -> OptionsNeededError:
     given = [v for v in (options.id, options.weights) if names_a_column(v)] + listed(options.ignore)
     taken = set(map(table.find, given))
     free = [place for place, cells in enumerate(table.sample) if any(cells) and place not in taken]
-    label = _likely_label(table, free) if options.id is None else None
+    label = 0 if has_row_names(table) else _likely_label(table, free)
+    label = label if options.id is None else None
     counts = [place for place in free if options.weights is None and _holds_counts(table, place)]
     by_features = _feature_options(table, [p for p in free if p not in counts[:1]], label, options)
     by_strings = _string_options(table, free, label, bool(by_features))
@@ -53,7 +55,12 @@ def _string_options(
 
 def check_features(table: Table, features: list[int], options: ReadingOptions) -> None:
     texts = [place for place in features if not table.numeric[place]]
+    slips = {place: word for place in texts if (word := _word_among_numbers(table.sample[place]))}
     if texts and options.metric_name in set(FEATURE_METRICS) - {"gower"}:
+        for place, word in slips.items():
+            raise InputError(f"{word[:40]!r} in {table.names[place]!r} is not a number. Mend it.")
+        if texts == features:
+            raise InputError(f"{options.metric} needs numbers, but no column holds only those.")
         label = next((p for p in texts if options.id is None and _is_key(table, p)), None)
         chosen = {} if label is None else {"id": table.reference(label)}
         if apart := [table.reference(place) for place in texts if place != label]:
@@ -69,10 +76,14 @@ def check_features(table: Table, features: list[int], options: ReadingOptions) -
             option = "id" if "label" in reason and options.id is None else "ignore"
             remedy = shlex.join(arguments({option: table.reference(place)}))
             warn(f"{table.names[place]!r} is used as a feature, but {reason}. If so, add {remedy}.")
-        elif place in texts and 2 * sum(map(is_number, set(table.sample[place]))) > len(
-            set(table.sample[place])
-        ):
-            warn(f"{table.names[place]!r} is compared as categories, as not all of it is numbers.")
+        elif place in slips:
+            name, word = table.names[place], slips[place][:40]
+            warn(f"{name!r} is compared as categories, because {word!r} is not a number.")
+
+
+def _word_among_numbers(cells: list[str]) -> str | None:
+    words = list(filter(is_word, cells))
+    return words[0] if 0 < len(words) < sum(map(is_number, cells)) else None
 
 
 def has_row_names(table: Table) -> bool:

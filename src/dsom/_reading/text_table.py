@@ -43,15 +43,16 @@ class TextTable(Table):
         plain = [row for p, row in rows.items() if not is_comment(lines.texts[p])]
         widths = Counter(map(len, reversed(plain or list(rows.values()) or [[""]])))
         self.width = widths.most_common(1)[0][0]
-        self._set_sample([row for row in plain if len(row) == self.width][len(plain) > 1 :])
+        full = [row for row in plain if len(row) == self.width]
+        self._set_sample(full[min(3, max(len(full) > 1, len(full) // 3)) :], 2)  # below any header
         header, start = self._find_header(rows, lines, {name.lower() for name in mentioned})
         self.headed, self.first_line = bool(header), [*lines.numbers, np.inf][start]
         self.names = distinct_names(([""] * self.width + header)[-self.width :])
-        self._set_sample([row for p, row in rows.items() if p >= start and self._is_data(row)])
+        self._set_sample([row for p, row in rows.items() if p >= start and self._is_data(row)], 10)
 
-    def _set_sample(self, rows: list[list[str]]) -> None:
+    def _set_sample(self, rows: list[list[str]], numbers_per_slip: int) -> None:
         self.sample = [list(cells) for cells in zip(*rows, strict=True)] or [[]] * self.width
-        self.numeric = list(map(_is_numeric, self.sample))
+        self.numeric = [_is_numeric(cells, numbers_per_slip) for cells in self.sample]
 
     def _is_data(self, row: list[str]) -> bool:
         comment = re.match(r"(#|//|%)(\s|$)", row[0])
@@ -61,22 +62,30 @@ class TextTable(Table):
         self, rows: dict[int, list[str]], lines: Lines, mentioned: set[str]
     ) -> tuple[list[str], int]:
         """The header, if any, and the place in the glimpse of the line after it."""
+        # R's header lacks its first cell, and between spaces a comment sign is one too many.
+        widths = (self.width - 1, self.width)
+        top = [p for p, row in rows.items() if len(row) - (row[0] == "#") in widths]
+        for place in top[: 1 if self.width == 1 else 5]:
+            for names in (self._uncommented(lines.texts[place]), rows[place]):
+                if self._document.has_header or not mentioned.isdisjoint(map(str.lower, names)):
+                    return names, place + 1
         header: list[str] = []
-        for place, row in rows.items():
-            marked = is_comment(lines.texts[place])
-            names = self.dialect.cells(lines.texts[place].lstrip("# ")) if marked else row
-            fits = len(names) == self.width or 0 < len(names) == self.width - 1
-            lower = {name.lower() for name in names + row}
-            if fits and (mentioned & lower or self._document.has_header):
-                return names if mentioned.isdisjoint([row[0].lower()]) else row, place + 1
+        lone = None
+        for place in top:
+            row, marked = rows[place], is_comment(lines.texts[place])
             if self.width > 1 and not any(row[1:]) and not self._is_lone_value(row):
-                continue  # a title
-            if self._is_data(row) and not self._heads_numbers(row):
-                is_header = not (header and any(self.numeric)) and self._heads_text(row)
-                return (row, place + 1) if is_header else (header, place)
-            if fits and (self._heads_numbers(names) or len(names) < self.width or marked):
-                header = names if not header or not marked else header
+                # A title, if a header follows.
+                lone = place if lone is None and len(row) == self.width == 2 else lone
+            elif self._is_data(row) and not self._heads_numbers(row, bool(header)):
+                if not (header and any(self.numeric)) and self._heads_text(row):
+                    return row, place + 1
+                return header, place if header or lone is None else lone
+            elif not (header and marked):
+                header = self._uncommented(lines.texts[place]) if marked else row
         return header, len(lines.texts)
+
+    def _uncommented(self, text: str) -> list[str]:
+        return self.dialect.cells(text.lstrip("# "))
 
     def _is_lone_value(self, row: list[str]) -> bool:
         """Whether other rows too are empty after the first cell."""
@@ -86,17 +95,24 @@ class TextTable(Table):
     def _n_lone_values(self) -> int:
         return sum(not any(row) for row in zip(*self.sample[1:], strict=True))
 
-    def _heads_numbers(self, row: list[str]) -> bool:
+    def _heads_numbers(self, row: list[str], is_second: bool = False) -> bool:
         """Words above the columns of numbers. A number with a slip in it is no heading."""
         cells = [c for c, numeric in zip(row[::-1], self.numeric[::-1], strict=False) if numeric]
-        words = sum(is_word(cell) and not re.match(r"[-+.]?\d", cell) for cell in cells)
-        return words > 0 and (2 * words > len(cells) - cells.count("") or is_word(cells[-1]))
+        slip = r"^[-+.]?\d|^#.*[!?]$" + r"|\b\d" * is_second
+        words = sum(is_word(cell) and not re.search(slip, cell) for cell in cells)
+        n_filled = len(cells) - cells.count("")
+        if self._of_pairs:  # where a word may be a label among numbered ones
+            return words == n_filled > 0
+        return words > 0 and (2 * words > n_filled or is_word(cells[-1]))
 
     def _heads_text(self, row: list[str]) -> bool:
         """Whether a first row stands out from the others, though it has no word above numbers."""
         if len(set(row)) < len(row) or not self.sample[0]:
             return False
-        if (not row[0] and all(self.sample[0])) or (len(row) > 1 and counts_up(row, (0,))):
+        # Such as years, wavelengths, or the numbers that pandas gives.
+        counted = (len(row) > 1 and counts_up(row, (0,))) or self._is_a_series(row)
+        counted = counted and not self._of_pairs
+        if (not row[0] and all(self.sample[0])) or counted:
             return all(row[1:]) and row[1:] != [cells[0] for cells in self.sample[1:]]
         if self._of_pairs:  # whose labels may be any words
             return False
@@ -106,6 +122,14 @@ class TextTable(Table):
             return False
         below = [(name, cells - Counter([name])) for name, cells in columns]
         return any(_stands_out(name, cells, any(self.numeric)) for name, cells in below)
+
+    def _is_a_series(self, row: list[str]) -> bool:
+        """Whether its numbers rise in equal steps. Small ones may do so by chance."""
+        numbers = [self.dialect.number(cell) for cell in row[1:] if is_number(cell)]
+        if len(numbers) < 3 or not all(99 < number < 1e9 for number in numbers):
+            return False
+        steps = set(np.diff(numbers).round(6).tolist())
+        return len(steps) == 1 and 0 < steps.pop() < numbers[0] / 10
 
     def columns(self, block: Block, wanted: list[int]) -> tuple[Sequence[int], list[list[str]]]:
         """The numbers of a block's rows, and the cells of the wanted columns."""
@@ -170,8 +194,7 @@ class TextTable(Table):
                 refuse_unclear_commas(cells, self.dialect)
         for lines, columns in self._chunks([*words, *counted]):
             for kept, column in zip(words.values(), columns, strict=False):
-                once = {cell: cell.strip() for cell in set(column)}  # equal cells share a string
-                kept += map(once.__getitem__, column)
+                kept += _stripped(column)
             for place, column in zip(counted, columns[len(words) :], strict=True):
                 values, odd = self.dialect.numbers(column)
                 if odd is not None:
@@ -194,12 +217,19 @@ class TextTable(Table):
         return words, pd.DataFrame({self.names[p]: typed(p) for p in features}, copy=False)
 
 
-def _is_numeric(cells: list[str]) -> bool:
+def _stripped(cells: list[str]) -> Iterator[str]:
+    """Cells that repeat share one string."""
+    if len(set(cells[:100])) > 90:
+        return map(str.strip, cells)
+    return map({cell: cell.strip() for cell in set(cells)}.__getitem__, cells)
+
+
+def _is_numeric(cells: list[str], numbers_per_slip: int) -> bool:
     """A few words among many numbers are slips, or a header."""
     counts = Counter(cells)
     numbers = sum(count for cell, count in counts.items() if is_number(cell))
     words = sum(count for cell, count in counts.items() if is_word(cell))
-    return numbers > 0 and 10 * words <= numbers
+    return numbers > 0 and numbers_per_slip * words <= numbers
 
 
 def _stands_out(name: str, cells: Counter[str], only_by_name: bool) -> bool:

@@ -19,7 +19,7 @@ _DISTANCE = re.compile(
     r"(.*[-_. ])?(dist(ances?)?|dissim(ilarity)?|divergence)([-_. (].*)?|d", re.I
 )
 _WIDEST = 100
-_PERCENT = r"[pn%]?_?ident(ity)?|pid|ani|aai"
+_PERCENT = r"[pn%]?ident|\w*identity|(p|pct|perc|percent|%)[-_. ]?id|ani|aai"
 _SIMILARITY = re.compile(
     rf"(.*[-_. ])?(sim|\w*(?<!dis)similarity|{_PERCENT}|corr?|correlation|r2?|rho|pearson|spearman|"
     r"kinship|pi_hat|dst|relatedness|tanimoto|jaccard|dice|cosine|overlap|affinity|proximity|"

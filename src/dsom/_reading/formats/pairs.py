@@ -63,8 +63,9 @@ def recognise(document: Document, options: ReadingOptions) -> bool:
         return False
     if options.missing is not None or names_a_value(table.names[columns.value]):
         return True
-    sparse = 16 * document.text.n_lines < len({*first, *second}) ** 2
-    is_other = sparse or 3 * n_distinct < 2 * len(first) or len(table.names) > 5
+    # Columns of whole numbers are labels only if they list most pairs, and each once.
+    sparse = 4 * (document.text.n_lines + 1) < len({*first, *second}) ** 2
+    is_other = sparse or n_distinct < len(first) or len(table.names) > 5
     measurements = table.numeric[columns.first] and is_other
     return not measurements and not (is_key and len(first) > 5 and table.headed)
 

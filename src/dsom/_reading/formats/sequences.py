@@ -25,6 +25,19 @@ _ALIGNMENTS = {
 }
 
 
+class _Finite(io.StringIO):
+    """Some of Biopython's parsers wait for ever at the end of a truncated file."""
+
+    _reads_past_the_end = 0
+
+    def readline(self, size: int = -1, /) -> str:  # type: ignore[override]
+        line = super().readline(size)
+        self._reads_past_the_end += not line
+        if self._reads_past_the_end > 100:
+            raise EOFError
+        return line
+
+
 def is_fasta(document: Document, options: ReadingOptions) -> bool:
     top = [text.lstrip() for text in document.top.split("\n") if not text.startswith(("#", ";"))]
     if top and top[0].startswith(">"):
@@ -89,7 +102,7 @@ def parse_alignment(document: Document, options: ReadingOptions) -> RawItems:
             blaming_the_file(parser),
             warnings.catch_warnings(action="ignore"),
         ):
-            records = [(r.id, str(r.seq)) for r in AlignIO.read(io.StringIO(text), parser)]
+            records = [(r.id, str(r.seq)) for r in AlignIO.read(_Finite(text), parser)]
             stated = text.split(None, 2)[1] if parser.startswith("phylip") else None
             if stated in (None, str(len(records[0][1]))):
                 return _sequences(records, "gaps count as letters")

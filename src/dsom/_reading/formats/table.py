@@ -4,7 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
+import numpy as np
+
 from dsom._base.errors import InputError
+from dsom._data.matrix import Matrix
 from dsom._reading.cells import FIRST_CELLS, SPACES, Dialect, is_number, is_word
 from dsom._reading.contents import Found, RawMatrix
 from dsom._reading.dialects import refuse_unclear_numbers, sniff, sniff_columns
@@ -19,7 +22,9 @@ from dsom._reading.text_table import USUAL_HEADING, TextTable
 
 _DECIMAL = re.compile(r"(?<![\w.])\d++[.,]\d++(?![\d.])")
 # Commas that part no cells: those in brackets, and those of names such as 2,4-dinitrophenol.
-_INNER = re.compile(r"\([^()\t]*\)|\[[^\[\]\t]*\]|\b[\dNO]{1,2}'?(,[\dNO]{1,2}'?){1,9}-(?=[^\W\d])")
+_INNER = re.compile(
+    r"\([^()\t]*\)|\[[^\[\]\t]*\]|\b[\dNO]{1,2}'?(,[\dNO]{1,2}'?){1,9}-(?=[^\W\d])|^InChI=\S+$"
+)
 
 
 def recognise(document: Document, options: ReadingOptions) -> bool:
@@ -36,11 +41,22 @@ def parse(document: Document, options: ReadingOptions) -> Found:
     if not wants_records(options) and options.metric is None and not _is_tall(document):
         try:
             refuse_unclear_numbers(document.text, document.dialect)
-            return RawMatrix(square_of(rows_of(document)))
+            matrix = square_of(rows_of(document))
+            return RawMatrix(matrix, similar=_titled_as_similar(document, matrix))
         except InputError:
             if _was_meant_as_a_matrix(document):
                 raise
     return read_records(TextTable(document, mentioned_names(options)), options)
+
+
+def _titled_as_similar(document: Document, matrix: Matrix) -> tuple[str, None] | None:
+    """Without a diagonal, only a title or the corner cell can tell."""
+    title = document.dialect.cells(document.glimpse.texts[0])[0][:80]
+    named = re.search(r"\b(similarit|correlation|identit)", title, re.IGNORECASE)
+    if not named or title in matrix.labels or re.search(r"(?i)dis[st]|1 *[-−]", title):
+        return None
+    reason = f"The title is {title!r} (if these are dissimilarities, write 0 on the diagonal)."
+    return (reason, None) if np.isnan(matrix.values.diagonal()).all() else None
 
 
 def _has_rows_of_numbers(texts: list[str]) -> bool:
@@ -68,7 +84,7 @@ def _has_even_columns(texts: list[str]) -> bool:
     """In "Lyon, France" a space follows the comma, as it seldom does in a table."""
     dialect = sniff_columns(texts)
     rows = list(map(dialect.cells, texts))
-    width, count = Counter(map(len, rows)).most_common(1)[0]
+    width, count = Counter(len(row) * any(row[1:]) for row in rows).most_common(1)[0]
     if (
         dialect.delimiter.isspace()
         or width < 2
