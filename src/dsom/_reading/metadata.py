@@ -71,8 +71,8 @@ def heads_the_key(metadata: Any, lines: list[str]) -> bool:
     heading, known = lines[0], set(lines[1:])
     if not isinstance(metadata, str | os.PathLike):
         frame = _as_frame(metadata).reset_index(allow_duplicates=True)
-        keys = set(map(str, frame[heading])) if heading in frame else set()
-        return heading not in keys and not known.isdisjoint(keys)
+        cells = set(map(str, frame[heading])) if heading in frame else set()
+        return heading not in cells and not known.isdisjoint(cells)
     # A pipe can be read only once; and faults in the file are reported when it is joined.
     with suppress(InputError), warnings.catch_warnings(action="ignore"), reporting():
         if Path(metadata).is_file():

@@ -102,7 +102,12 @@ def _found_in_file(
     if entry.name == "pairs":
         return entry, _from_pairs(document, options, training)
     if entry.name == "table" and options.column is None:
-        return entry, RawMatrix(rectangles.from_table(document, names, needed))
+        try:
+            return entry, RawMatrix(rectangles.from_table(document, names, needed))
+        except InputError:
+            if metric is None:
+                raise
+        return entry, read_records(TextTable(document), options)  # which asks for the column
     found = entry.parse(document, options)
     if isinstance(found, RawMatrix):
         found = replace(found, matrix=rectangles.from_square(found.matrix, names, needed))
@@ -112,7 +117,8 @@ def _found_in_file(
 def _found_in_memory(new: Any, options: ReadingOptions, training: Training) -> Found:
     names, is_named, needed, metric, reading = training
     is_frame, by_features = hasattr(new, "columns"), metric and not isinstance(metric, StringMetric)
-    if is_frame and metric and (by_features or "column" in reading or options.column is not None):
+    has_column = "column" in reading or options.column is not None
+    if is_frame and metric and (by_features or has_column or new.shape[1] == 1):
         return items_in(new, _inherit(options, reading, FrameTable(new)), metric)
     if holds_strings(new) or by_features or (metric and np.shape(new) == (0,)):
         return items_in(new, options, metric)

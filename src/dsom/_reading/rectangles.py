@@ -13,8 +13,8 @@ from dsom._reading.contents import RawMatrix, blank_matrix
 from dsom._reading.dialects import refuse_unclear_numbers
 from dsom._reading.document import Document
 from dsom._reading.formats.pairs import Pairs, enter
-from dsom._reading.headers import Reading, readings
 from dsom._reading.labels import counts_up, loosely, refuse_duplicates
+from dsom._reading.readings import Reading, readings
 from dsom._reading.rows import rows_of
 from dsom._reading.squares import square_of
 

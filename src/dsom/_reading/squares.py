@@ -7,8 +7,8 @@ from dsom._base.team import row_chunks
 from dsom._base.types import Floats
 from dsom._data.matrix import Matrix, numbered
 from dsom._reading.cells import SPACES
-from dsom._reading.headers import Reading, readings
 from dsom._reading.labels import column_order, loosely
+from dsom._reading.readings import Reading, readings
 from dsom._reading.rows import Rows
 from dsom._reading.triangles import fill, find_shape, is_diagonal, span
 

@@ -13,12 +13,13 @@ from dsom._reading.contents import Found, RawMatrix
 from dsom._reading.dialects import refuse_unclear_numbers, sniff, sniff_columns
 from dsom._reading.document import Document
 from dsom._reading.formats.strings import is_one_column_of_numbers
+from dsom._reading.headings import USUAL_HEADING
 from dsom._reading.labels import counts_up, loosely
 from dsom._reading.options import ReadingOptions
 from dsom._reading.records import mentioned_names, read_records, wants_records
 from dsom._reading.rows import rows_of
 from dsom._reading.squares import square_of
-from dsom._reading.text_table import USUAL_HEADING, TextTable
+from dsom._reading.text_table import TextTable
 
 _DECIMAL = re.compile(r"(?<![\w.])\d++[.,]\d++(?![\d.])")
 # Commas that part no cells: those in brackets, and those of names such as 2,4-dinitrophenol.
