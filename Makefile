@@ -19,7 +19,7 @@ report: .venv/workflow.installed
 	$(BIN)/snakemake $(TARGET) --report report.html
 
 test: .venv/dev.installed
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 test-slurm: .venv/dev.installed
 	$(BIN)/pytest -m slurm

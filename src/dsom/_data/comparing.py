@@ -30,7 +30,8 @@ def all_pairs(metric: Metric, batch: Batch, n_jobs: int | None = None) -> Reals:
     require_memory(
         np.dtype(dtype).itemsize * n_items**2,
         f"The matrix of {n_items:,} items",
-        "Train on a part of them with --sample 5000, which still places them all.",
+        "The refined method needs none above 20,000 items, and --sample 5000 trains any method on "
+        "a part. Both still place them all.",
     )
     matrix = np.zeros((n_items, n_items), dtype)
     if n_items < 2:
