@@ -139,6 +139,12 @@ def test_other_formats_are_named(read, content, name):
         read(content)
 
 
+def test_an_alignment_of_no_sequences_never_reaches_biopython(read):
+    """Whose parser would not return."""
+    with pytest.raises(ValueError, match="not one whole"):
+        read(" 0 12/Alpha     AACGTGGCCACA/Beta      AAGGTCGCCACA", format="alignment")
+
+
 def test_how_it_was_read_comes_before_any_warning(read, caplog):
     content = "id,x,y,name/1,0,0,é/2,3000,4,b/3,9,2,c".replace("/", "\n").encode("cp1252")
     with caplog.at_level(logging.INFO, "dsom"), warnings.catch_warnings(action="always"):

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
 from dsom import make_map, read_matrix
@@ -103,6 +104,7 @@ def test_arrays_and_functions(tmp_path):
     for data, metric in [
         (POINTS, "euclidean"),
         (tmp_path / "points.npy", "euclidean"),
+        (csr_array(POINTS), "euclidean"),
         (POINTS.tolist(), cdist),
         (TABLE[["x", "y"]], cdist),
     ]:

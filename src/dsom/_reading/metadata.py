@@ -136,9 +136,10 @@ def _in_order(document: Document, labels: list[str]) -> pd.DataFrame | None:
         return None
     if (n_above := len(rows) - len(labels)) not in (0, 1):
         return None
-    table = pd.DataFrame(rows[n_above:]).fillna("")
-    lone: list[Row] = [("value",)] * (table.shape[1] == 1)
-    return table.set_axis(_column_names(rows[:n_above] or lone, table.shape[1]), axis=1)
+    width = max(map(len, rows[n_above:]))
+    padded = [row + ("",) * (width - len(row)) for row in rows[n_above:]]
+    lone: list[Row] = [("value",)] * (width == 1)
+    return pd.DataFrame(padded, columns=_column_names(rows[:n_above] or lone, width))
 
 
 def _unquoted(text: str) -> str:

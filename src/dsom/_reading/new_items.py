@@ -87,7 +87,7 @@ def _found_in_file(
     if entry.name in ("npy", "npz"):
         array, labels = arrays.load_array(document, options)
         if isinstance(array, list) or (metric and not isinstance(metric, StringMetric)):
-            return entry, RawItems(array, labels)
+            return entry, RawItems(arrays.as_features(array), labels)
         array = np.atleast_2d(arrays.with_gaps(array) if hasattr(array, "tocoo") else array)
         if labels and len(labels) == array.shape[-1] and set(names) <= set(labels):
             return entry, RawMatrix(rectangles.from_square(Matrix(array, labels), names, needed))

@@ -15,7 +15,7 @@ from dsom._reading.contents import Found, RawItems, holds_strings
 from dsom._reading.datasets import dataset_of
 from dsom._reading.document import Document
 from dsom._reading.formats import choose_format
-from dsom._reading.formats.arrays import found_in_array
+from dsom._reading.formats.arrays import as_features, found_in_array
 from dsom._reading.messages import reporting
 from dsom._reading.options import ReadingOptions
 from dsom._reading.records import read_records
@@ -42,9 +42,9 @@ def items_in(data: Any, options: ReadingOptions, trained: Metric | None = None) 
         return replace(found, labels=index_labels(data)) if unlabelled else found
     if holds_strings(data):
         return RawItems(list(map(str, data)), None)
-    if not hasattr(data, "__len__") or hasattr(data, "toarray"):
-        raise InputError(f"Pass the items as a list, a dense array or a table, not {type(data)}.")
-    return RawItems(data, index_labels(data))
+    if not hasattr(data, "__len__"):
+        raise InputError(f"Pass the items as a list, an array or a table, not {type(data)}.")
+    return RawItems(as_features(data), index_labels(data))
 
 
 def index_labels(data: Any) -> list[str] | None:

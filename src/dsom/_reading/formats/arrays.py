@@ -1,5 +1,6 @@
 """NumPy's ``.npy`` and ``.npz``, scipy's sparse matrices, and arrays in memory."""
 
+import math
 import shlex
 import warnings
 from dataclasses import replace
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from dsom._base.errors import InputError
+from dsom._base.memory import require_memory
 from dsom._base.types import Reals
 from dsom._data.matrix import Matrix, numbered
 from dsom._data.validation import as_numbers, as_square
@@ -56,7 +58,7 @@ def load_array(document: Document, options: ReadingOptions) -> tuple[Any, list[s
 
 def found_in_array(array: Any, labels: list[str] | None, options: ReadingOptions) -> Found:
     if isinstance(array, list) or options.metric is not None:
-        return RawItems(array, labels)
+        return RawItems(as_features(array), labels)
     if hasattr(array, "tocoo"):
         found = found_in_array(with_gaps(array), labels, options)
         return replace(found, details="sparse, so that a pair without an entry is absent")
@@ -70,6 +72,14 @@ def found_in_array(array: Any, labels: list[str] | None, options: ReadingOptions
     square = as_square(array)
     values = array if array.ndim == 2 else square  # which keeps a memory map's type
     return RawMatrix(Matrix(values, labels or numbered(len(square))), usually_clean=True)
+
+
+def as_features(items: Any) -> Any:
+    """Among features, unlike among dissimilarities, what a sparse matrix lacks is 0."""
+    if not hasattr(items, "toarray"):
+        return items
+    require_memory(16 * math.prod(items.shape), "The dense features", "Use fewer columns.")
+    return items.toarray()
 
 
 def with_gaps(sparse: Any) -> Reals:

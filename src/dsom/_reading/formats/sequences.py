@@ -18,7 +18,7 @@ _ALIGNMENTS = {
     r"(CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign)\b.*(alignment|FORMAT|format)": ["clustal"],
     r"# STOCKHOLM 1": ["stockholm"],
     r"(!![AN]A_MULTIPLE_ALIGNMENT|PileUp\n|.*\bMSF: +\d+ +Type:)": ["msf"],
-    r" *\d+ +\d+ *\n(?=.*\D{10}).{1,100}?[A-Za-z?*. -]{10,} *\n": [
+    r" *[1-9]\d* +\d+ *\n(?=.*\D{10}).{1,100}?[A-Za-z?*. -]{10,} *\n": [
         *("phylip-relaxed", "phylip", "phylip-sequential")
     ],
     r"(?is)\s*#NEXUS.*\bbegin\s+(data|characters)\s*;": ["nexus"],
