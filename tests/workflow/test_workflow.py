@@ -1,6 +1,7 @@
 import json
 import re
 import shutil
+import sys
 import tomllib
 
 import pandas as pd
@@ -27,7 +28,7 @@ use rule * from dsom as dsom_*
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = prepare(tmp_path_factory.mktemp("workflow"))
-    snakemake(folder, "--cores", "2")
+    (folder / "verbose.log").write_text(snakemake(folder, "--cores", "2", "--verbose"))
     return folder
 
 
@@ -104,6 +105,11 @@ def test_variants_that_differ_fail_the_run(copy):
     (copy / CELL).write_text(json.dumps(cell))
     snakemake(copy, "results/study/agreement.tsv", "--cores", "1", succeeds=False)
     assert "iteration 4" in (copy / "results/logs/study/check_agreement.log").read_text()
+
+
+def test_no_limit_on_jobs_per_second_keeps_the_scheduler_busy_beside_a_timing(finished):
+    log = (finished / "verbose.log").read_text()
+    assert set(re.findall(r"'_job_count': (\d+)", log)) == {str(sys.maxsize)}
 
 
 def test_the_best_seed_is_kept_and_scattered_equals_dsom_map(finished, tmp_path):

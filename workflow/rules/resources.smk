@@ -9,6 +9,14 @@ MOST_THREADS = 8
 # Numba's cache has no lock against simultaneous compilers.
 workflow.register_resource("compilers", 1)
 
+# With its limit on jobs per second, Snakemake's scheduler wakes once a second for every job that has
+# finished. Late in the study that takes much of a core from `fast`, and no flag lifts the limit.
+if not IS_MODULE:
+
+    onstart:
+        if workflow.local_exec:
+            workflow.scheduler.job_rate_limiter = None
+
 
 def timing_threads(wildcards):
     """Here, every core. A cluster's node is claimed otherwise, and only fast can use threads."""
