@@ -22,5 +22,5 @@ dependencies:
       - pygments>=2.17
       - python-Levenshtein>=0.26
       - snakemake>=9,<10
-      - snakemake-executor-plugin-slurm>=2.1
+      - snakemake-executor-plugin-slurm>=2.8
       - tabulate>=0.9

@@ -13,4 +13,4 @@ if TYPE_CHECKING:
 log_to(snakemake.log[0])
 use_style()
 ax = plot.prototypes(load(snakemake.input.model), read_words(snakemake.input.words))
-write_figure(snakemake.output, ax.figure)
+write_figure(snakemake.output, ax.figure, dpi=100)

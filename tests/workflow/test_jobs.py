@@ -77,6 +77,14 @@ def test_the_request_follows_from_the_items_whatever_the_file(tmp_path, name, fi
     assert 6400 < needs["mem_mb"] < 2 * 6400
 
 
+def test_the_refined_method_asks_for_a_matrix_of_many_items_only_if_told_to(tmp_path):
+    (tmp_path / "a.txt").write_text("\n".join(random_words(40_000)))
+    entry = {"input": str(tmp_path / "a.txt")}
+    streamed, whole = size_jobs(entry), size_jobs(entry | {"whole_matrix": True})
+    for step in ("train", "write"):
+        assert whole[step]["mem_mb"] - streamed[step]["mem_mb"] > 6400
+
+
 SIZE = """
 import json, sys
 from dsom._app.sizing import size_jobs

@@ -3,10 +3,12 @@ import re
 import shutil
 import sys
 import tomllib
+from importlib.metadata import metadata
 
 import pandas as pd
 import pytest
 import yaml
+from packaging.requirements import Requirement
 from workflows import CHECKOUT, MAP, jobs_in, planned, prepare, snakemake
 
 from dsom._app.cli import main
@@ -177,6 +179,17 @@ def test_the_conda_environment_is_in_step_with_the_package():
     assert sorted(environment["dependencies"][-1]["pip"]) == sorted(needed)
     pinned = re.findall(r"^([\w-]+)==", (CHECKOUT / "constraints.txt").read_text().lower(), re.M)
     assert {re.split("[<>]", name)[0].lower() for name in needed} <= set(pinned)
+
+
+def test_requirements_admit_no_version_known_to_fail_and_the_package_needs_no_gpl():
+    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
+    assert not any("levenshtein" in name.lower() for name in project["dependencies"])
+    python, _, pip = yaml.safe_load((CHECKOUT / "environment.yml").read_text())["dependencies"]
+    allowed = {need.name: need.specifier for need in map(Requirement, [python, *pip["pip"]])}
+    assert "3.9" not in allowed["nltk"]  # needs wordnet to be imported
+    assert "2.1.0" not in allowed["snakemake-executor-plugin-slurm"]  # cannot query squeue
+    supported = re.findall(r"Python :: 3\.(\d+)", " ".join(metadata("numba").get_all("Classifier")))
+    assert f"3.{max(map(int, supported)) + 1}" not in allowed["python"]
 
 
 def test_the_report_opens_on_the_verdicts_and_gathers_the_rest(finished):

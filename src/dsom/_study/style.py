@@ -33,7 +33,6 @@ _SETTINGS: dict[Any, Any] = {
     "grid.linewidth": 0.5,
     "lines.linewidth": 1,
     "figure.constrained_layout.use": True,
-    "savefig.dpi": 200,
     "pdf.fonttype": 42,  # publishers refuse the default, Type 3
 }
 
@@ -68,6 +67,6 @@ def plain_numbers(axis: Axis, steps: tuple[int, ...]) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def write_figure(paths: Iterable[str], figure: Any) -> None:
+def write_figure(paths: Iterable[str], figure: Any, dpi: int = 200) -> None:
     for path in paths:
-        figure.savefig(path, bbox_inches="tight")
+        figure.savefig(path, dpi=dpi, bbox_inches="tight")
