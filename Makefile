@@ -4,7 +4,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 SNAKEMAKE := $(BIN)/snakemake --cores all --rerun-incomplete --show-failed-logs
 
-.PHONY: run study report test test-slurm lint bench
+.PHONY: run study report test test-slurm test-ties lint bench
 
 run: .venv/workflow.installed
 	$(SNAKEMAKE) quick
@@ -23,6 +23,9 @@ test: .venv/dev.installed
 
 test-slurm: .venv/dev.installed
 	$(BIN)/pytest -m slurm
+
+test-ties: .venv/dev.installed
+	$(BIN)/pytest --numprocesses 2 -m exhaustive tests/training/test_ties.py
 
 lint: .venv/dev.installed node_modules/.installed
 	$(BIN)/ruff check .

@@ -22,6 +22,7 @@ dependencies:
       - nltk>=3.9.1
       - pygments>=2.17
       - python-Levenshtein>=0.26
+      - seaborn>=0.13
       - snakemake>=9,<10
       - snakemake-executor-plugin-slurm>=2.8
       - tabulate>=0.9

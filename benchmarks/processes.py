@@ -1,5 +1,6 @@
 """Whole processes of this checkout and of the first release."""
 
+import compileall
 import io
 import os
 import subprocess
@@ -20,11 +21,15 @@ class Cost(NamedTuple):
 
 
 def sources(folder: Path) -> dict[str, Path]:
-    """The source of each, the release's unpacked into this folder from git's history."""
+    """The source of each, the release's unpacked into this folder from git's history. Both
+    get bytecode, as they would from pip."""
     archive = subprocess.check_output(["git", "archive", RELEASE, "src"], cwd=CHECKOUT)
     with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
         tar.extractall(folder / "released", filter="data")
-    return {"now": CHECKOUT / "src", "released": folder / "released/src"}
+    versions = {"now": CHECKOUT / "src", "released": folder / "released/src"}
+    for source in versions.values():
+        compileall.compile_dir(source, quiet=1)
+    return versions
 
 
 def python(source: Path, folder: Path, *arguments: str, cache: str = "cache") -> Cost:

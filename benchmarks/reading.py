@@ -1,4 +1,4 @@
-"""Seconds to read 3,000 items, taking turns with pandas.read_csv; medians of three."""
+"""Seconds to read 3,000 items, taking turns with pandas.read_csv; medians of seven."""
 
 import tempfile
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ def measure() -> Iterator[Row]:
         pairs.to_csv(listed, index=False)
         for name, path in (("A CSV matrix", square), ("Its 4.5 million pairs", listed)):
             np.testing.assert_array_equal(read_matrix(path).values, matrix)
-            runs = [[timed(read, path)[0] for read in (read_matrix, pd.read_csv)] for _ in range(3)]
+            runs = [[timed(read, path)[0] for read in (read_matrix, pd.read_csv)] for _ in range(7)]
             ours, theirs = np.median(runs, axis=0)
             yield {
                 "File": name,

@@ -21,9 +21,9 @@ _SECONDS_EACH = 12  # a contender that has used this much gets no further turn
 
 def measure() -> Iterator[Row]:
     # With the most time over FasterPAM's, and the least speed-up over partial_sums, aimed at.
-    for side, targets in ((10, (0.4, None)), (20, (0.9, 70))):
+    for side, targets in ((10, (0.4, None)), (20, (0.4, 70))):
         yield _race("words 3,202", words(), side, *targets)
-    for side, targets in ((10, (0.5, None)), (20, (1.0, 100))):
+    for side, targets in ((10, (0.5, None)), (20, (0.6, 100))):
         yield _race("uniform 3,000", uniform(), side, *targets)
     yield _race("uniform 20,000 float32", uniform(20_000), 20, 0.2, None)
 

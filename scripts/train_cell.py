@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from dsom._base.collector import collect_rarely
 from dsom._study.cells import train_cell
 from dsom._study.files import log_to, read_record, write_record
 
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 log_to(snakemake.log[0])
+collect_rarely()
 params = snakemake.params
 seed = read_record(snakemake.input.seed)["seed"]
 settings = params.settings | {"radius": params.radius, "random_state": seed}

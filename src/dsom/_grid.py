@@ -141,8 +141,10 @@ class Grid:
     @classmethod
     def _from_lattice(cls, lattice: Lattice) -> Self:
         row, place = lattice.places()
-        down = lattice.row_gaps()[:, row][row]
-        across = lattice.half_unit_gaps()[:, place][place]
+        # Both distances are worked out once for each offset, and then looked up.
+        down, across = np.mgrid[: lattice.rows, : 2 * lattice.cols].astype(np.int32)
+        offsets = (2 * lattice.cols * lattice.row_gaps()[:, row].astype(np.intp))[row]
+        offsets += lattice.half_unit_gaps()[:, place][place]
         hops = np.maximum(down, (across + down) >> 1) if lattice.hexagonal else down + (across >> 1)
         if lattice.distance == "graph":
             distances = hops.astype(np.float64)
@@ -150,7 +152,7 @@ class Grid:
             # The squares are exact, so equal distances get equal bits.
             distances = np.sqrt(0.25 * across**2 + lattice.row_height_squared * down**2)
         positions = np.column_stack([place / 2, row * np.sqrt(lattice.row_height_squared)])
-        return cls(positions, distances, hops, lattice)
+        return cls(positions, distances.take(offsets), hops.take(offsets), lattice)
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._lattice is None:

@@ -118,21 +118,21 @@ import sys, numpy, dsom
 from numba.core import event
 with event.install_recorder("numba:compile") as compilations:
     dsom.MedianSOM((3, 3)).fit(1 - numpy.eye(20))
-extras = {"matplotlib", "pandas", "sklearn", "snakemake"} & set(sys.modules)
+extras = {"matplotlib", "pandas", "scipy.linalg", "sklearn", "snakemake"} & set(sys.modules)
 print(len(compilations.buffer), *extras)
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["0"]
 
 
-def test_what_is_compiled_ahead_is_what_refinement_needs():
+def test_what_is_compiled_ahead_is_what_a_map_needs():
     """Another signature would be compiled in vain. Run apart, where no other test adds any."""
     program = """
 import numpy, dsom
-from dsom._app.head_start import compile_refinement
-from dsom._kernels import arrangement as a, classes as c, neighbours as n, swaps as s
-kernels = a.anneal, a.count_bonds, c.sum_blocks, n.nearest_items, s.find_backups, s.try_swaps
-for run in (compile_refinement, lambda: dsom.make_map(1 - numpy.eye(20))):
+from dsom._app.head_start import compile_second_halves
+from dsom._kernels import arrangement as a, classes as c, filtering as f, smoothing as s
+kernels = a.anneal, c.sum_blocks, f.filter_tiles, f.verify_tiles, s.fill_stage
+for run in (compile_second_halves, lambda: dsom.make_map(1 - numpy.eye(20))):
     run()
     print(*(len(kernel.signatures) for kernel in kernels))
 """
-    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["1"] * 12
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["1"] * 10

@@ -25,6 +25,13 @@ def test_a_square_comes_out_untwisted(init):
         assert quality.neighbour_hits(som, d) >= 0.98
 
 
+def test_a_thinned_schedule_still_orders_a_large_grid():
+    d = plane(2000)
+    som = refined(d, (30, 30), n_iter=5)
+    assert quality.layout(som, d) >= 0.9
+    assert quality.neighbour_hits(som, d) >= 0.75
+
+
 def test_separate_groups_keep_their_order():
     """No link between neighbours joins them, so only the large scale can."""
     rng = np.random.default_rng(0)

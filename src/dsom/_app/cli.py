@@ -14,7 +14,6 @@ from typing import Any
 from dsom._app.options import Options
 from dsom._base.errors import InputError
 from dsom._base.options import Option, flag
-from dsom._base.progress import saying_on_stderr
 from dsom._base.version import __version__
 from dsom._reading.options import ReadingOptions
 
@@ -36,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = vars(_parser().parse_args(argv))
     on_terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with warnings.catch_warnings(), saying_on_stderr():
+        with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
             print(_run(**arguments))
     except InputError as error:
@@ -59,8 +58,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(command: str, **arguments: Any) -> str:
     from dsom._app.commands import run_map, run_predict
+    from dsom._base.progress import saying_on_stderr
 
-    return run_map(**arguments) if command == "map" else run_predict(**arguments)
+    with saying_on_stderr():
+        return run_map(**arguments) if command == "map" else run_predict(**arguments)
 
 
 def _say(kind: str, message: object) -> None:

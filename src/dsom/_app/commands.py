@@ -1,25 +1,23 @@
-"""What ``dsom map`` and ``dsom predict`` do once their arguments are parsed."""
+"""What ``dsom map`` and ``dsom predict`` do once their arguments are parsed. Each imports only
+what it needs, and a first run starts compiling before the slow imports."""
 
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 from dsom._app.options import Options
-from dsom._app.predicting import predict_table
-from dsom._app.tsv import write_tsv
 from dsom._base.writing import check_destination, replacing
-from dsom._model.file import load_map
 
 
 def run_map(input: str, out: Path, **options: Any) -> str:
-    # Not at the top, since `dsom predict` needs none of this.
     from dsom._app.head_start import compiling_ahead
-    from dsom._app.making import make_map
-    from dsom._app.outputs import check_folder
 
-    check_folder(out, {"input": input, **options})
     refined = options.get("method", Options.method) == "refined"
     with compiling_ahead(options.get("jobs")) if refined else nullcontext():
+        from dsom._app.making import make_map
+        from dsom._app.outputs import check_folder
+
+        check_folder(out, {"input": input, **options})
         result = make_map(input, **options)
     result.write(out)
     summary = result.summary
@@ -36,6 +34,10 @@ def run_map(input: str, out: Path, **options: Any) -> str:
 
 
 def run_predict(model: str, new: str, out: Path, **options: Any) -> str:
+    from dsom._app.predicting import predict_table
+    from dsom._app.tsv import write_tsv
+    from dsom._model.file import load_map
+
     check_destination([out], [model, new])
     fitted = load_map(model)
     placed = predict_table(fitted, new, options)

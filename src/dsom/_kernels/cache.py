@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from numba.core.caching import FunctionCache, NullCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from dsom._base.progress import say
@@ -18,7 +19,7 @@ class ForgivingCache(NullCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         try:
-            self._disk = FunctionCache(function)
+            self._disk = _LoadedWithoutCompiler(function)
         except (RuntimeError, OSError):  # no folder is writable
             self._disk = NullCache()
         else:
@@ -43,6 +44,15 @@ class ForgivingCache(NullCache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(Exception):  # a full disk, or a damaged index that could not be replaced
             self._disk.save_overload(signature, compiled)
+
+
+class _LoadedWithoutCompiler(FunctionCache):
+    """Numba first readies its whole compiler, which takes longer than a fit. Machine code needs
+    only the allocator."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
 
 
 class _SealedFiles:

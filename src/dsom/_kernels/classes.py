@@ -13,13 +13,14 @@ def sum_blocks(
     matrix: Reals,
     members: Indices,
     edges: Indices,
+    rows: Indices,
     labels: Units,
     shares: Floats,
     scale: float,
     found: Floats,
 ) -> None:
-    """Block b is the items ``members[edges[b] : edges[b + 1]]``. Add to ``found[:, b, v]`` the
-    weighted sums of d and of d² from it to class v, where d is multiplied by ``scale``."""
+    """Block b is the items ``members[edges[b] : edges[b + 1]]``. Add to ``found[:, rows[b], v]``
+    the weighted sums of d and of d² from it to class v, where d is multiplied by ``scale``."""
     plain, squares = np.empty(len(labels)), np.empty(len(labels))
     for block in range(start, stop):
         for k in range(len(labels)):
@@ -31,5 +32,5 @@ def sum_blocks(
                 plain[k] += share * value
                 squares[k] += share * value * value
         for k in range(len(labels)):
-            found[0, block, labels[k]] += shares[k] * plain[k]
-            found[1, block, labels[k]] += shares[k] * squares[k]
+            found[0, rows[block], labels[k]] += shares[k] * plain[k]
+            found[1, rows[block], labels[k]] += shares[k] * squares[k]

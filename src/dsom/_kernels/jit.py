@@ -9,6 +9,7 @@ import numba
 import numpy as np
 
 from dsom._kernels.cache import ForgivingCache
+from dsom._kernels.inlining import InliningCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,7 +18,7 @@ signed: Callable[[Any], int] = cast(Any, np.int64)
 unsigned: Callable[[Any], int] = cast(Any, np.uint64)
 
 # fastmath is stated because a callee otherwise inherits it from its first caller.
-_OPTIONS = {"nogil": True, "fastmath": False, "error_model": "numpy"}
+_OPTIONS = {"nogil": True, "fastmath": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SOURCES = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
 
 
@@ -33,7 +34,7 @@ def kernel(function: Function) -> Function:
 def step(function: Function) -> Function:
     """Compile a part of a kernel, which may not allocate and cannot be called from Python."""
     # Reference counts are atomic, and threads that share an array would fight over them.
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options = {"_nrt": False, "no_cpython_wrapper": True, "pipeline_class": InliningCompiler}
     return cast(Function, numba.njit(forceinline=True, **options, **_OPTIONS)(function))
 
 

@@ -6,16 +6,19 @@ that part, so every message comes from there.
 
 import io
 import struct
-import warnings
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
 import numpy as np
 
+from dsom._base.team import count_threads
 from dsom._base.types import Floats, Indices
 from dsom._reading.cells import SPACES, Dialect
-from dsom._reading.text import count_lines
+from dsom._reading.text import Block, count_lines
 
+_MOST_THREADS = 2
 # Labels; the two of each line in turn, as places among them; and columns of numbers.
 PairBlock = tuple[list[str], Indices, list[Floats]]
 
@@ -54,6 +57,22 @@ def row_of_numbers(text: str, dialect: Dialect) -> tuple[str, Floats] | None:
     return None
 
 
+def ahead(
+    parse: Callable[[Block], PairBlock | None], blocks: Iterable[Block]
+) -> Iterator[tuple[Block, PairBlock | None]]:
+    """Each block in turn, while threads parse the next few."""
+    n_threads = min(count_threads(None), _MOST_THREADS)
+    waiting: deque[tuple[Block, Future[PairBlock | None]]] = deque()
+    with ThreadPoolExecutor(n_threads) as pool:
+        for block in blocks:
+            waiting.append((block, pool.submit(parse, block)))
+            if len(waiting) > n_threads:
+                first, parsed = waiting.popleft()
+                yield first, parsed.result()
+        for block, parsed in waiting:
+            yield block, parsed.result()
+
+
 def block_of_pairs(
     block: bytes, dialect: Dialect, width: int, ends: Sequence[int], measured: Sequence[int]
 ) -> PairBlock | None:
@@ -68,19 +87,19 @@ def block_of_pairs(
     # Before 3.1, pandas rounds correctly only on request.
     old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
     try:
-        with warnings.catch_warnings(action="error"):
-            frame = pd.read_csv(
-                io.BytesIO(block),
-                sep=r"\s+" if mark == SPACES else mark,
-                header=None,
-                dtype={place: "category" if place in {0, *ends} else "S1" for place in others},
-                decimal="," if dialect.decimal_comma else ".",
-                na_filter=False,
-                skipinitialspace=True,
-                low_memory=False,
-                **{"float_precision": "round_trip"} if old else {},
-            )
-    except (ValueError, Warning):
+        frame = pd.read_csv(
+            io.BytesIO(block),
+            engine="c",
+            sep=r"\s+" if mark == SPACES else mark,
+            header=None,
+            dtype={place: "category" if place in {0, *ends} else "S1" for place in others},
+            decimal="," if dialect.decimal_comma else ".",
+            na_filter=False,
+            skipinitialspace=True,
+            low_memory=False,
+            **{"float_precision": "round_trip"} if old else {},
+        )
+    except ValueError:
         return None
     if frame.shape != (count_lines(block), width) or any(
         frame[p].dtype.kind not in "if" for p in measured
@@ -94,7 +113,7 @@ def block_of_pairs(
     values = [frame[place].to_numpy(np.float64) + 0.0 for place in measured]
     if not all(np.isfinite(column).all() for column in values):
         return None
-    first, second = (frame[place].cat.codes.to_numpy(np.int64) for place in ends)
-    codes, used = pd.factorize(np.column_stack([first, second + len(names[ends[0]])]).ravel())
-    labels = names[ends[0]] + names[ends[1]]
-    return [labels[place] for place in used.tolist()], codes, values
+    codes = np.empty((len(frame), 2), np.int64)
+    codes[:, 0], codes[:, 1] = (frame[place].cat.codes for place in ends)
+    codes[:, 1] += len(names[ends[0]])
+    return names[ends[0]] + names[ends[1]], codes.ravel(), values

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from matplotlib import colormaps
+import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
@@ -14,9 +13,10 @@ from dsom._study.names import REFERENCE, VARIANTS, cell_name, data_name, grid_na
 from dsom._study.results import CELL
 from dsom._study.style import GREY, OURS, PAPER, Look, legend, panels, plain_numbers
 
-_TEXT_COLOURS = {"stems": "#e69f00", "words": "#c0392b"}
+_BLUE, _ORANGE, _GREEN, _RED = sns.color_palette("colorblind", 4)
+_TEXT_COLOURS = {"stems": _ORANGE, "words": sns.set_hls_values(_RED, h=0, l=0.35)}
 # The short-circuited bounds prune exactly what the full one does.
-_PRUNING_COLOURS = {"bb_single": "#e69f00", "bb_full": "#0072b2", "fast": "#009e73"}
+_PRUNING_COLOURS = {"bb_single": _ORANGE, "bb_full": _BLUE, "fast": _GREEN}
 
 
 def speedups(timings: pd.DataFrame) -> Figure:
@@ -56,7 +56,7 @@ def cost_model(timings: pd.DataFrame) -> Figure:
     shown = shown.reset_index(drop=True)
     figure, (ax,) = panels(1, 0.3 + 0.16 * len(shown))
     entries = _sources(shown.published_seconds)
-    fitted: Look = {"marker": "|", "markersize": 8, "linestyle": "none", "color": "#c0392b"}
+    fitted: Look = {"marker": "|", "markersize": 8, "linestyle": "none", "color": _RED}
     for column, look in (("seconds", OURS), ("published_seconds", PAPER)):
         known = shown.assign(seconds=shown[column]).dropna(subset="seconds")
         ax.plot(known.seconds, known.index, color=GREY, **look)
@@ -115,8 +115,8 @@ def _draw_speedup(ax: Axes, run: Any, y: float, colour: Any) -> None:
 def _data_colours(datasets: list[str]) -> dict[str, Any]:
     """Uniform sets darken with N."""
     uniform = list(filter(is_uniform, datasets))
-    shades = colormaps["Blues"](np.linspace(1, 0.45, len(uniform))[::-1])
-    colours = dict(zip(uniform, map(tuple, shades), strict=True)) | _TEXT_COLOURS
+    shades = sns.color_palette("Blues", len(uniform) + 2)[2:]
+    colours = dict(zip(uniform, shades, strict=True)) | _TEXT_COLOURS
     return {dataset: colours[dataset] for dataset in datasets}
 
 

@@ -25,6 +25,8 @@ _LANDMARKS = 200
 _TURNS = 12
 # Annealing is a lottery, and on a small grid more tickets are cheap: this many units in all.
 _UNITS_ANNEALED = 700
+# A sweep costs up to M², so beyond this many units the schedule is thinned, to at least a quarter.
+_UNITS_SWEPT_FULLY = 400
 
 
 def strain_of(grid: Grid) -> Reals:
@@ -75,10 +77,12 @@ class Arranger:
     def _annealed(self, start: Indices, rng: np.random.Generator) -> Indices:
         near = self._near._replace(pull=np.zeros_like(self._near.bonds))
         far = self._far._replace(field=np.zeros_like(self._far.to_regions))
-        temperatures = _TEMPERATURES * near.bonds.max(axis=1).mean(dtype=np.float64)
+        count = round(len(_EMPHASES) * np.clip(_UNITS_SWEPT_FULLY / len(start), 0.25, 1))
+        sweeps = np.linspace(0, len(_EMPHASES) - 1, count).round().astype(int)
+        temperatures = _TEMPERATURES[sweeps] * near.bonds.max(axis=1).mean(dtype=np.float64)
         noise = rng.exponential(size=N_DRAWS).astype(np.float32)
         seeds = rng.integers(2**63, size=len(temperatures), dtype=np.uint64)
-        classes, schedule = start.copy(), (temperatures, _EMPHASES, noise, seeds, _OFFERS)
+        classes, schedule = start.copy(), (temperatures, _EMPHASES[sweeps], noise, seeds, _OFFERS)
         Team(1).run(anneal, len(seeds), 20 * len(start) ** 2, classes, near, far, *schedule)
         return classes
 

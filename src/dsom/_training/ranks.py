@@ -24,13 +24,16 @@ class RankedPairs(NamedTuple):
         )
 
     def standardised(self, values: Floats) -> Reals:
-        """The ranks that other dissimilarities would have, in standard deviations."""
+        """The ranks that a symmetric table of others would have, in standard deviations."""
         deviation = np.sqrt(np.square(self.ranks).mean()) if len(self.ranks) else 0.0
         if not deviation:
             return np.zeros(values.shape, np.float32)
         kept = slice(None, None, 1 + len(self.values) // 256)
-        ranks = np.interp(values, self.values[kept], self.value_ranks[kept] / deviation)
-        return ranks.astype(np.float32)
+        known = self.values[kept], self.value_ranks[kept] / deviation
+        ranks = np.empty(values.shape, np.float32)
+        for row in range(len(values)):
+            ranks[row, row:] = ranks[row:, row] = np.interp(values[row, row:], *known)
+        return ranks
 
 
 def rank_pairs(matrix: Reals, weights: Floats, most: int = _PAIRS, seed: int = 0) -> RankedPairs:

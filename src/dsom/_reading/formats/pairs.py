@@ -11,7 +11,7 @@ from dsom._base.errors import InputError
 from dsom._base.memory import require_memory
 from dsom._base.types import Floats, Indices
 from dsom._data.matrix import Matrix
-from dsom._reading.bulk import PairBlock, block_of_pairs
+from dsom._reading.bulk import PairBlock, ahead, block_of_pairs
 from dsom._reading.cells import is_number, is_word, not_a_number
 from dsom._reading.contents import RawMatrix, blank_matrix
 from dsom._reading.dialects import refuse_unclear_numbers
@@ -38,7 +38,7 @@ _RUN = 32
 
 class Pairs(NamedTuple):
     labels: list[str]  # in order of first appearance
-    ends: Indices  # (2, n) places in the labels
+    ends: np.ndarray  # (2, n) places in the labels
     values: Floats
     ranks: Floats  # of several values for a pair, the one that is highest here is kept
     found: RawMatrix  # all but the matrix
@@ -128,7 +128,10 @@ def read_pairs(document: Document, options: ReadingOptions) -> Pairs:
 def enter(pairs: Pairs, rows: Indices, columns: Indices, matrix: Floats) -> None:
     """Write each value in its cell, unless that is at -1."""
     wanted = (rows >= 0) & (columns >= 0) & ~np.isnan(pairs.values)
-    cells, values = (rows * matrix.shape[1] + columns)[wanted], pairs.values[wanted]
+    cells, values = rows * np.int64(matrix.shape[1]), pairs.values
+    cells += columns
+    if not wanted.all():
+        cells, values = cells[wanted], values[wanted]
     flat = matrix.reshape(-1)
     flat[cells] = values
     if np.array_equal(flat[cells], values):
@@ -147,17 +150,25 @@ def _table(document: Document, options: ReadingOptions) -> TextTable:
 
 def _read_columns(
     text: Text, table: TextTable, columns: Columns
-) -> tuple[list[str], Indices, list[Floats]]:
+) -> tuple[list[str], np.ndarray, list[Floats]]:
     places: dict[str, int] = {}
     measured = [place for place in (columns.value, columns.rank) if place is not None]
-    ends, parts = [np.empty(0, np.int64)], [[np.empty(0)] for _ in measured]
-    for block in text.blocks(_RUN):
-        found = None
-        if block.first > max(1, table.first_line):
-            found = block_of_pairs(block.plain(), table.dialect, table.width, columns[:2], measured)
+    ends, parts = [np.empty(0, np.int32)], [[np.empty(0)] for _ in measured]
+
+    def in_bulk(block: Block) -> PairBlock | None:
+        if block.first <= max(1, table.first_line):
+            return None
+        return block_of_pairs(block.plain(), table.dialect, table.width, columns[:2], measured)
+
+    for block, found in ahead(in_bulk, text.blocks(_RUN)):
         labels, codes, values = found or _read_carefully(table, block, columns, measured)
-        same = [places.setdefault(label.strip(), len(places)) for label in labels]
-        ends.append(np.array(same, np.int64)[codes])
+        labels = list(map(str.strip, labels))
+        if not all(map(places.__contains__, labels)):
+            firsts = np.full(len(labels), len(codes))
+            np.minimum.at(firsts, codes, np.arange(len(codes)))
+            for place in np.argsort(firsts).tolist():
+                places.setdefault(labels[place], len(places))
+        ends.append(np.array([places[label] for label in labels], np.int32)[codes])
         for part, column in zip(parts, values, strict=True):
             part.append(column)
     return list(places), np.concatenate(ends).reshape(-1, 2).T, list(map(np.concatenate, parts))
