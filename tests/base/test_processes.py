@@ -136,3 +136,13 @@ for run in (compile_second_halves, lambda: dsom.make_map(1 - numpy.eye(20))):
     print(*(len(kernel.signatures) for kernel in kernels))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["1"] * 10
+
+
+def test_a_helper_that_wakes_late_is_not_waited_for(monkeypatch):
+    done, serve = threading.Event(), _team.Team._serve
+    waits = []
+    monkeypatch.setattr(_team.Team, "_serve", lambda t: (waits.append(done.wait(5)), serve(t)))
+    with _team.Team(2) as team:
+        assert team.run(lambda start, stop: start, 2, 10**6) == [0, 1]
+        done.set()
+    assert waits == [True]

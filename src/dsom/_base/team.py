@@ -37,7 +37,6 @@ class Team:
     def __init__(self, size: int) -> None:
         self.size = size
         self._tasks: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
-        self._outcomes: SimpleQueue[Exception | None] = SimpleQueue()
         self._helpers: list[Thread] = []
         self._closing = False
 
@@ -60,31 +59,37 @@ class Team:
         n_pieces = min(length, n_threads * (1 + work // (n_threads * _LONGEST_CALL)))
         results: list[Any] = [None] * n_pieces
         tickets = count()
+        outcomes: SimpleQueue[Exception | None] = SimpleQueue()
 
-        def take_pieces() -> None:
-            while not self._closing and (piece := next(tickets)) < n_pieces:
-                start, stop = length * piece // n_pieces, length * (piece + 1) // n_pieces
-                results[piece] = kernel(start, stop, *args)
+        def take_piece() -> bool:
+            if self._closing or (piece := next(tickets)) >= n_pieces:
+                return False
+            start, stop = length * piece // n_pieces, length * (piece + 1) // n_pieces
+            results[piece] = kernel(start, stop, *args)
+            return True
+
+        def help_out() -> None:
+            try:
+                while take_piece():
+                    outcomes.put(None)
+            except Exception as failure:
+                outcomes.put(failure)
 
         while len(self._helpers) < n_threads - 1:
-            self._helpers.append(Thread(target=self._help, name="dsom", daemon=True))
+            self._helpers.append(Thread(target=self._serve, name="dsom", daemon=True))
             self._helpers[-1].start()
         for _ in range(n_threads - 1):
-            self._tasks.put(take_pieces)
-        take_pieces()
-        for _ in range(n_threads - 1):
-            if failure := self._outcomes.get():
+            self._tasks.put(help_out)
+        # Only pieces are waited for, and not a helper that a busy machine wakes too late for any.
+        n_own = sum(iter(take_piece, False))
+        for _ in range(n_pieces - n_own):
+            if failure := outcomes.get():
                 raise failure
         return results
 
-    def _help(self) -> None:
+    def _serve(self) -> None:
         while task := self._tasks.get():
-            try:
-                task()
-            except Exception as failure:
-                self._outcomes.put(failure)
-            else:
-                self._outcomes.put(None)
+            task()
 
 
 def row_chunks(n_rows: int, row_length: int) -> list[slice]:
