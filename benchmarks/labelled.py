@@ -63,7 +63,8 @@ def _compare(suite: dict[str, Any], matrix: Reals, classes: Any, side: int) -> R
             agreement = suite["agreement"](labels, other, grid.positions)
             runs.append([*suite["measures"](matrix, labels, grid.positions), agreement])
         error, *scores = np.median(runs, axis=0)
-        row[name] = "{:.3f} / {:.2f} / {:.2f}".format(*scores)
+        # A map that collapsed onto one unit has no correlation.
+        row[name] = "{:.3f} / {:.2f} / {:.2f}".format(*scores).replace("nan", "–")
         errors.append(error)
     row["Medoid error"] = f"{errors[0]:.4g}"
     row["Over FasterPAM's"] = " / ".join(f"{errors[k] / errors[1]:.2f}" for k in (0, 2, 3))

@@ -1,4 +1,5 @@
-"""Seconds to read 3,000 items, taking turns with pandas.read_csv; medians of seven."""
+"""Seconds to read 3,000 items, taking turns with pandas.read_csv; medians of seven. Then the peak
+memory of a process that reads 20,000 (Linux)."""
 
 import tempfile
 from collections.abc import Iterator
@@ -8,7 +9,15 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import Row, short, timed, uniform
+from benchmarks.processes import CHECKOUT, python
 from dsom import read_matrix
+
+_PEAK = """
+import dsom, pathlib
+size = dsom.read_matrix("large.csv").values.nbytes
+status = pathlib.Path("/proc/self/status").read_text()
+print(1024 * int(status.split("VmHWM:")[1].split()[0]) / size)
+"""
 
 
 def measure() -> Iterator[Row]:
@@ -30,3 +39,19 @@ def measure() -> Iterator[Row]:
                 "pandas": short(theirs),
                 "Ratio": f"{ours / theirs:.2f}",
             }
+        yield _large_matrix(Path(folder), 20_000)
+
+
+def _large_matrix(folder: Path, n_items: int) -> Row:
+    """Of points on a line, whose rows are quick to write."""
+    gaps = [f"{abs(gap) / n_items:.5f}" for gap in range(-n_items, n_items)]
+    with (folder / "large.csv").open("w") as file:
+        print("", *(f"item{item}" for item in range(n_items)), sep=",", file=file)
+        for item in range(n_items):
+            file.write(f"item{item},{','.join(gaps[n_items - item : 2 * n_items - item])}\n")
+    cost = python(CHECKOUT / "src", folder, "-c", _PEAK)
+    return {
+        "File": f"A CSV matrix of {n_items:,}",
+        "dsom": short(cost.seconds),
+        "Peak / matrix": f"{float(cost.output):.2f}",
+    }
