@@ -11,6 +11,11 @@ import pytest
 from dsom._base import team
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Archives hold the time, and xdist's workers must give each test the same name."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(scope="session")
 def samples():
     """Real files from other tools, which are not ours to ship."""
