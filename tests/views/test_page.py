@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import GRIDS, plane
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from dsom import make_map, quality
 from dsom._app import pictures
@@ -280,3 +282,23 @@ def test_two_results_in_one_notebook_do_not_collide(visit, small, tmp_path):
     second.fill("#search", "ump")
     assert listed(second) == {"jump", "bump", "lump"}
     assert listed(first) == set(small[0].items["item"])
+
+
+def test_no_cluster_number_covers_a_label(visit, tmp_path):
+    words = ["".join(row) for row in np.random.default_rng(0).choice(list("abcdef"), (1200, 12))]
+    result = make_map(words, grid="24x24", method="relational", iterations=5, clusters=9)
+    result.write(tmp_path)
+    page, boxes = visit(tmp_path / "map.html"), "all => all.map(e => e.getBoundingClientRect())"
+    on_page = [
+        [Bbox.from_bounds(*map(box.get, ("x", "y", "width", "height"))) for box in found]
+        for found in (
+            page.eval_on_selector_all(f"#sheets {selector}", boxes)
+            for selector in (".captions text", ".badge")
+        )
+    ]
+    ax = result.plot(ax=Figure(figsize=(8, 6)).subplots())
+    ax.figure.draw_without_rendering()
+    in_figure = [[t.get_window_extent() for t in ax.texts if t.zorder == z] for z in (5, 7)]
+    for labels, badges in (on_page, in_figure):
+        assert len(labels) > 5 and len(badges) > 5
+        assert not any(label.count_overlaps(badges) for label in labels)

@@ -57,8 +57,9 @@ def draw(ax: Axes, picture: Picture) -> Axes:
         seen = picture.ridges > 0
         widths = picture.ridges[seen] * np.clip(0.13 * scale, 1.5, 7)
         _lines(ax, cells.walls[seen] * cells.width, RIDGE, widths, zorder=3)
-    if picture.grouping:
-        _outline(ax, picture, picture.grouping, scale)
+    badges = (
+        _outline(ax, picture, picture.grouping, scale) if picture.grouping else np.empty((0, 2))
+    )
     _lines(ax, cells.links * cells.width, MISSING, np.clip(0.04 * scale, 0.4, 2), zorder=0)
     tiles = list((cells.centres[:, None] + cells.corners) * cells.width)
     joints: Any = {"edgecolors": WHITE, "linewidths": min(0.03 * scale, 1.5)}
@@ -66,7 +67,7 @@ def draw(ax: Axes, picture: Picture) -> Axes:
     if captioned:
         lettering.write_every_caption(ax, picture, scale)
     elif picture.type_size:
-        lettering.write_some_captions(ax, picture, scale)
+        lettering.write_some_captions(ax, picture, scale, badges)
     key = best_key(picture, dotted, box)
     start, size = cells.bounds[0] * cells.width, key.around(scale * extent) / scale * cells.width
     beyond = extent * cells.width * [not key.n_columns, bool(key.n_columns)]
@@ -82,7 +83,8 @@ def entitle(ax: Axes, title: str | None) -> Axes:
     return ax
 
 
-def _outline(ax: Axes, picture: Picture, grouping: Grouping, scale: float) -> None:
+def _outline(ax: Axes, picture: Picture, grouping: Grouping, scale: float) -> Floats:
+    """Returns the places of the clusters' numbers."""
     cells, groups = picture.cells, grouping.groups
     one, other = cells.sides.T
     borders = cells.walls[(other == OUTSIDE) | (groups[one] != groups[other])]
@@ -94,6 +96,7 @@ def _outline(ax: Axes, picture: Picture, grouping: Grouping, scale: float) -> No
     _discs(ax, places, width, facecolors=INK, zorder=6, clip_on=False)
     for (x, y), group in zip(places, groups[units], strict=True):
         ax.add_artist(lettering.CentredText(x, y, str(group), size=em, color=WHITE, zorder=7))
+    return places / cells.width
 
 
 def _discs(ax: Axes, places: Floats, width: float, **style: Any) -> None:

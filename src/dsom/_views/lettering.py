@@ -105,8 +105,8 @@ def write_every_caption(ax: Axes, picture: Picture, scale: float) -> None:
             ax.add_artist(text).set_in_layout(False)
 
 
-def write_some_captions(ax: Axes, picture: Picture, scale: float) -> None:
-    """Those of the largest units, far enough apart to leave the map in view."""
+def write_some_captions(ax: Axes, picture: Picture, scale: float, badges: Floats) -> None:
+    """Those of the largest units, far enough apart to leave the map in view, and under no badge."""
     em = float(np.clip(np.ptp(picture.cells.bounds[:, 0]) * scale / 110, SMALLEST_TYPE, 9))
     centres, (left, right) = picture.cells.centres, picture.cells.bounds[:, 0]
     free = np.array([bool(lines) for lines, _ in picture.captions])
@@ -117,8 +117,10 @@ def write_some_captions(ax: Axes, picture: Picture, scale: float) -> None:
         text = shorten(" ".join(picture.captions[unit].lines), 9)
         x, y = centres[unit]
         half = ems(text) * em / scale / 2
-        if left <= x - half and x + half <= right:
+        middle = x, y + 0.3 + em / scale / 2
+        covered = (np.abs(badges - middle) < (half + em / scale, 1.5 * em / scale)).all(axis=1)
+        if left <= x - half and x + half <= right and not covered.any():
             free &= (np.abs(centres - (x, y)) * scale / em > (11, 5)).any(axis=1)
-            x, y = np.multiply((x, y + 0.3 + em / scale / 2), picture.cells.width)
+            x, y = np.multiply(middle, picture.cells.width)
             style: Any = {"size": em, "color": INK, "ha": "center", "va": "center", "zorder": 5}
             ax.text(x, y, text, bbox=plate, in_layout=False, **style, **LITERAL)

@@ -39,6 +39,7 @@ export function someCaptions(units) {
   const size = SMALLEST_TYPE + 1;
   const seen = new Set(units);
   const taken = [];
+  const badges = badgePlaces();
   return bySize.flatMap((unit) => {
     const [x, y] = toScreen(map.centres[unit]);
     if (
@@ -49,8 +50,11 @@ export function someCaptions(units) {
     const text = shorten(map.captions[unit][0].join(" "), 8);
     const width = (ems(text) + 0.4) * size;
     if (Math.min(Math.abs(x), Math.abs(camera.width - x)) < width / 2) return [];
-    taken.push([x, y]);
     const top = y + 0.3 * camera.scale;
+    const covers = ([, [u, v]]) =>
+      Math.abs(u - x) < width / 2 + size && Math.abs(v - top - 0.6 * size) < 1.5 * size;
+    if (badges.some(covers)) return [];
+    taken.push([x, y]);
     const plate = svg("rect", {
       x: x - width / 2,
       y: top,
@@ -74,13 +78,20 @@ export function badge(number, [cx, cy], size, fill = map.colours.ink) {
   );
 }
 
-export function clusterBadges() {
-  const { patches, areas, groups } = grouping();
-  const size = Math.min(Math.max(0.17 * camera.scale, SMALLEST_TYPE), 14);
+const badgeSize = () => Math.min(Math.max(0.17 * camera.scale, SMALLEST_TYPE), 14);
+
+// The number and the place of each patch that is large enough to have one.
+function badgePlaces() {
+  const { patches, areas, groups, names } = grouping();
+  if (names.length < 2) return [];
   const [dx, dy] = map.badge.offset;
   return [...patches]
-    .filter((_, k) => areas[k] * (camera.scale / size) ** 2 >= map.badge.room)
-    .map((unit) =>
-      badge(groups[unit], toScreen([map.centres[unit][0] + dx, map.centres[unit][1] + dy]), size),
-    );
+    .filter((_, k) => areas[k] * (camera.scale / badgeSize()) ** 2 >= map.badge.room)
+    .map((unit) => [
+      groups[unit],
+      toScreen([map.centres[unit][0] + dx, map.centres[unit][1] + dy]),
+    ]);
 }
+
+export const clusterBadges = () =>
+  badgePlaces().map(([number, place]) => badge(number, place, badgeSize()));

@@ -67,7 +67,7 @@ export function overlay(units) {
     drawSelection(units),
   ];
   if (byId("labels").checked && !hasRoom()) parts.push(lettered(someCaptions(units.filter(isLit))));
-  return grouping().names.length > 1 ? [...parts, ...clusterBadges()] : parts;
+  return [...parts, ...clusterBadges()];
 }
 
 const isStretched = () => byId("sheets").style.transform !== "";
