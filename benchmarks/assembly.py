@@ -16,10 +16,16 @@ import json, numba, sys
 from dsom._study.cells import warm_up
 warm_up("fast")
 modules = [module for name, module in sys.modules.items() if name.startswith("dsom._kernels.")]
-found = {name: value for module in modules for name, value in vars(module).items()}
+found = {name: getattr(v, "lead", v) for module in modules for name, v in vars(module).items()}
 print(json.dumps({name: "".join(found[name].inspect_asm().values()) for name in sys.argv[1:]}))
 """
-_KERNELS = ("survey_columns", "assign_by_groups", "move_rows", "filter_tiles", "verify_tiles")
+_KERNELS = (
+    "survey_columns",
+    "assign_by_groups",
+    "move_and_weigh",
+    "filter_stacks",
+    "verify_suspects",
+)
 _ARITHMETIC = r"\bv(?:add|sub|mul|min|max|round|rndscale|fmadd\d+)"
 
 

@@ -10,11 +10,17 @@ import numpy as np
 
 from benchmarks.common import THREADS, Row, median_seconds, short, timed, uniform, words
 from dsom import MedianSOM
-from dsom._base.team import Team
+from dsom._base.team import SharedKernel, Team
 from dsom._base.types import Reals
 
-_PHASES = {"assign_by_groups": "Assign", "filter_tiles": "Move, filter", "verify_tiles": "Verify"}
-_PHASES["sum_blocks"] = "Class pairs"
+_PHASES = {
+    "assign_by_groups": "Assign",
+    "move_and_weigh": "Move, weigh",
+    "filter_stacks": "Filter",
+    "verify_suspects": "Verify",
+    "sum_blocks": "Class pairs",
+    "average": "Class pairs",
+}
 
 
 def measure() -> Iterator[Row]:
@@ -38,12 +44,14 @@ def _profile(name: str, matrix: Reals, side: int, bandwidth: float) -> Row:
 
     def recording(team: Team, kernel: Any, *args: Any) -> Any:
         seconds, results = timed(run, team, kernel, *args)
-        phase = _PHASES.get(kernel.__name__, "Validate")
-        spent[phase] += seconds
-        if phase in ("Validate", "Class pairs"):
+        name = kernel.name if isinstance(kernel, SharedKernel) else kernel.__name__
+        spent[phase := _PHASES.get(name, "Validate")] += seconds
+        if phase == "Validate" or name == "sum_blocks":
             spent["rows"] += len(matrix)
-        elif phase != "Verify":  # its fourth argument is the groups of prototypes, or the moves
-            spent["rows"] += len(args[3].rows if phase == "Assign" else args[3].items)
+        elif phase == "Assign":
+            spent["rows"] += len(args[4])  # the new prototypes
+        elif phase == "Move, weigh":
+            spent["rows"] += len(args[3].items)
         return results
 
     som = MedianSOM((side, side), n_jobs=THREADS, random_state=0).fit(matrix)

@@ -130,7 +130,8 @@ def test_what_is_compiled_ahead_is_what_a_map_needs():
 import numpy, dsom
 from dsom._app.head_start import compile_second_halves
 from dsom._kernels import arrangement as a, classes as c, filtering as f, smoothing as s
-kernels = a.anneal, c.sum_blocks, f.filter_tiles, f.verify_tiles, s.fill_stage
+from dsom._kernels import verifying as v
+kernels = a.anneal, c.sum_blocks, f.filter_stacks.lead, v.verify_suspects.lead, s.fill_stage
 for run in (compile_second_halves, lambda: dsom.make_map(1 - numpy.eye(20))):
     run()
     print(*(len(kernel.signatures) for kernel in kernels))

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from helpers import all_equal, city_blocks, duplicates, few_values, unrelated
+from helpers import all_equal, city_blocks, duplicates, few_values, plane, unrelated
 
 from dsom import Grid
 from dsom._base.team import Team
@@ -25,7 +25,7 @@ def with_markers(n, seed):
     return np.where(unrelated(n, seed) > 9, 1e15, few_values(n, seed) / 7)
 
 
-MAKERS = [few_values, duplicates, city_blocks, all_equal, nearly_tied, with_markers]
+MAKERS = [plane, few_values, duplicates, city_blocks, all_equal, nearly_tied, with_markers]
 
 
 @cache
@@ -37,8 +37,11 @@ def topology_of(hexagonal, rows, cols, toroidal, by_hops):
 
 def generate(seed, team):
     rng = np.random.default_rng(seed)
-    topology = topology_of(seed % 2, *rng.integers(1, 7, 2).tolist(), seed % 5 == 0, seed % 7 == 0)
-    n_items = topology.n_units + rng.integers(60)
+    large = seed % 17 == 0  # enough for several stacks, and for more groups than a key has bits
+    topology = topology_of(
+        seed % 2, *rng.integers(1, 11 if large else 7, 2).tolist(), seed % 5 == 0, seed % 7 == 0
+    )
+    n_items = topology.n_units + rng.integers(600 if large else 60)
     d = rng.choice(MAKERS)(n_items, seed) * rng.choice([1, 0.1, 1 / 3])
     weights = rng.integers(0, 4, n_items) if seed % 3 == 0 else np.ones(n_items)
     weights[0] = 1

@@ -114,7 +114,7 @@ from dsom._app.warming import compile_method
 
 def signatures():
     modules = [module for name, module in sys.modules.items() if name.startswith("dsom._kernels.")]
-    values = [value for module in modules for value in vars(module).values()]
+    values = [getattr(v, "lead", v) for module in modules for v in vars(module).values()]
     return {f"{k} {s}" for k in values if isinstance(k, Dispatcher) for s in k.signatures}
 
 compile_method("refined")

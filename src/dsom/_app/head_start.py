@@ -43,7 +43,7 @@ def compile_second_halves() -> None:
     while it is at swaps."""
     topology, team, units = Topology(Grid.hexagonal(2, 2)), Team(1), np.arange(4)
     matrix, shares, bonds = read_only(1 - np.eye(4)), np.full(4, 0.25), np.zeros((4, 4), np.float32)
-    FastSteps(Terms(matrix, shares, True), topology, team).represent(units, shares > 0, 1.0)
+    FastSteps(Terms(matrix, shares, True), topology, team).represent(units, units, shares > 0, 1.0)
     class_pairs(matrix, units, shares, 4, team)
     arranger = Arranger(topology, strain_of(topology.grid), bonds, bonds, shares)
     next(arranger.attempts(np.random.default_rng(0)))

@@ -6,18 +6,40 @@ These belong to one call, end with it, and change no setting.
 
 import os
 from collections.abc import Callable
+from functools import partial
 from itertools import count
 from numbers import Integral
 from queue import SimpleQueue
 from threading import Thread
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
+
+import numpy as np
 
 from dsom._base.errors import InputError
+from dsom._base.types import Indices
 
 # In simple operations. Compiled code cannot be interrupted, so no call may do more than the first;
 # below the second, waking a thread costs more than it saves.
 _LONGEST_CALL = 100_000_000
 _SHORTEST_SHARE = 120_000
+# A helper that watches the board need not be woken, so its share may be this many times shorter.
+_BOARD_ADVANTAGE = 8
+_BOARD_SIZE = 16
+OPEN = 0  # the place on the board that keeps helpers watching it
+
+
+class SharedKernel(NamedTuple):
+    """A kernel that can post its pieces on a board. `dsom._kernels.sharing` makes them."""
+
+    name: str
+    lead: Callable[..., int]
+    assist: Callable[[Indices], None]
+
+    def post(self, board: Indices, n_pieces: int, start: int, stop: int, *args: Any) -> int:
+        count = self.lead(board, n_pieces, start, stop, *args)
+        if count < 0:
+            raise MemoryError(f"No memory is left for {self.name}.")
+        return count
 
 
 def count_threads(n_jobs: int | None) -> int:
@@ -39,22 +61,43 @@ class Team:
         self._tasks: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
         self._helpers: list[Thread] = []
         self._closing = False
+        self._board = np.zeros(_BOARD_SIZE, np.int64)
+        self._watching: list[None] = []  # counted in a list, which any thread may shorten
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._closing = True
+        self._closing, self._board[OPEN] = True, False
         for _ in self._helpers:
             self._tasks.put(None)
         # A helper that is compiling would hold up Ctrl-C; it ends by itself afterwards.
         for helper in filter(Thread.is_alive, self._helpers):
             helper.join(0.5 / len(self._helpers) if exception[0] else None)
 
-    def run(self, kernel: Callable[..., Any], length: int, cost: float, *args: Any) -> list[Any]:
+    def run(
+        self, kernel: Callable[..., Any] | SharedKernel, length: int, cost: float, *args: Any
+    ) -> list[Any]:
         """Call ``kernel(start, stop, *args)`` on pieces of ``range(length)``, where one element
-        takes about ``cost`` operations. Returns the results in order."""
+        takes about ``cost`` operations. Returns the results in order; a shared kernel's counts may
+        come added up."""
         work = int(length * cost)
+        if not isinstance(kernel, SharedKernel):
+            return self._hand_out(kernel, length, work, args)
+        if work > _LONGEST_CALL:
+            return self._hand_out(partial(kernel.post, self._board, 1), length, work, args)
+        n_threads = max(1, min(self.size, length, _BOARD_ADVANTAGE * work // _SHORTEST_SHARE))
+        self._board[OPEN] = True
+        for n_watching in range(len(self._watching), n_threads - 1):
+            self._watching.append(None)
+            self._hire(n_watching + 1)
+            self._tasks.put(partial(self._watch, kernel))
+        return [kernel.post(self._board, n_threads, 0, length, *args)]
+
+    def _hand_out(
+        self, kernel: Callable[..., Any], length: int, work: int, args: tuple[Any, ...]
+    ) -> list[Any]:
+        self._board[OPEN] = False
         n_threads = max(1, min(self.size, length, work // _SHORTEST_SHARE))
         n_pieces = min(length, n_threads * (1 + work // (n_threads * _LONGEST_CALL)))
         results: list[Any] = [None] * n_pieces
@@ -75,9 +118,7 @@ class Team:
             except Exception as failure:
                 outcomes.put(failure)
 
-        while len(self._helpers) < n_threads - 1:
-            self._helpers.append(Thread(target=self._serve, name="dsom", daemon=True))
-            self._helpers[-1].start()
+        self._hire(n_threads - 1)
         for _ in range(n_threads - 1):
             self._tasks.put(help_out)
         # Only pieces are waited for, and not a helper that a busy machine wakes too late for any.
@@ -86,6 +127,15 @@ class Team:
             if failure := outcomes.get():
                 raise failure
         return results
+
+    def _watch(self, kernel: SharedKernel) -> None:
+        kernel.assist(self._board)
+        self._watching.pop()
+
+    def _hire(self, n_helpers: int) -> None:
+        while len(self._helpers) < n_helpers:
+            self._helpers.append(Thread(target=self._serve, name="dsom", daemon=True))
+            self._helpers[-1].start()
 
     def _serve(self) -> None:
         while task := self._tasks.get():

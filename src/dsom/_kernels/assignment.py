@@ -19,8 +19,8 @@ class Rings(NamedTuple):
 
 @step
 def break_tie(
-    values: Floats,
-    source: Units,
+    values: Reals,
+    source: np.ndarray,
     contenders: Units,
     first_radius: int,
     rings: Rings,
@@ -40,7 +40,7 @@ def break_tie(
         ceiling = np.inf
         for place in range(left):
             unit = contenders[place]
-            done, total = 1, values[source[unit]]
+            done, total = 1, values[source[unit]] * 1.0
             if radius > first_radius:
                 done, total = signed(rings.sizes[unit, radius - 1]), sums[place]
             size = signed(rings.sizes[unit, radius])

@@ -1,97 +1,157 @@
-"""The representation phase of ``fast``: filter in float32, then verify. Same result as
-`exhaustive`; docs/algorithm.md proves the bound."""
+"""The filter of ``fast``: find in float32 the few candidates that may minimise S.
+
+Like candidates share a *tile*, and 16 tiles a *stack*. The minima of a stack's tiles are smoothed
+as one more tile, which bounds the sums of all its candidates at once. docs/algorithm.md proves
+that no minimiser is lost.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dsom._base.types import Flags, Floats, Indices, Reals
-from dsom._kernels.jit import kernel
-from dsom._kernels.lanes import add, load, lowest_lane, multiply, prefetch, spread, store
-from dsom._kernels.moves import Moves, copy_to_tiles, move_rows
-from dsom._kernels.smoothing import Stage, line_buffer, smooth
-from dsom._kernels.sums import Terms
+from dsom._base.types import Floats, Indices, Reals, Units
+from dsom._kernels.jit import signed, step, unsigned
+from dsom._kernels.lanes import (
+    gather_single,
+    lanes_at_most,
+    load,
+    lowest_lane,
+    prefetch,
+    spread,
+    store,
+)
+from dsom._kernels.sharing import shared
+from dsom._kernels.smoothing import (
+    BLOCK,
+    Marks,
+    Stage,
+    apply_marked,
+    line_buffer,
+    mark_blocks,
+    smooth,
+)
 
 TILE = 16
 
 
-@kernel
-def filter_tiles(
+class Tiles(NamedTuple):
+    candidates: NDArray[np.uint32]  # [t, lane]: a candidate k; some fill two places
+    sums: Reals  # [t, u, lane]: its D(u,k)
+    minima: Reals  # [t // 16, u, t % 16]: the lowest of these
+
+
+class Suspects(NamedTuple):
+    """In tile t, ``counts[t]`` units have candidates that may beat their prototype."""
+
+    counts: Indices
+    units: Units  # [t, place]
+    lanes: Units  # [t, place]: a bit for each such candidate
+    lowest: Reals  # [t, place]: the tile's lowest rough S
+    ceilings: Reals  # [stack, j]: no minimiser's rough S is above the lowest over the stacks
+
+
+@step
+def _refresh(first: int, last: int, sums: Floats, stale: Indices, tiles: Tiles) -> None:
+    n_units, stride = sums.shape
+    # While one row is gathered the next is fetched, in order unless most of it is not needed.
+    lines_ahead = -(-stride // (8 * (last - first)))
+    lines_ahead *= lines_ahead <= TILE
+    for rank in range(len(stale)):
+        unit, following = stale[rank], stale[min(rank + 1, len(stale) - 1)]
+        ahead = following * stride
+        for tile in range(first, last):
+            for _ in range(lines_ahead):
+                prefetch(sums, ahead)
+                ahead += 8
+            prefetch(tiles.sums, (tile * n_units + following) * TILE)
+            line = gather_single(sums, unit * stride, tiles.candidates, tile * TILE)
+            store(tiles.sums, (tile * n_units + unit) * TILE, line)
+            minima = tiles.minima[unsigned(tile >> 4), unsigned(unit)]
+            minima[unsigned(tile & 15)] = lowest_lane(line)
+
+
+@step
+def _ceiling(total: float, slack: tuple[float, float]) -> np.float32:
+    return np.float32(total * (1 + slack[0]) + slack[1])
+
+
+@step
+def _list_suspects(
+    tile: int,
+    rough: Reals,
+    targets: Indices,
+    blocks: Units,
+    tiles: Tiles,
+    prototypes: Indices,
+    slack: tuple[float, float],
+    ceilings: Reals,
+    suspects: Suspects,
+) -> int:
+    """Among the targets of these blocks, whose ceilings it may lower. Returns their number."""
+    count = 0
+    for block in blocks:
+        for output in range(BLOCK):
+            unit = unsigned(targets[block, output])
+            line = load(rough, signed(unit) * TILE)
+            if lanes_at_most(line, spread(ceilings[unit])):
+                lowest = lowest_lane(line)
+                ceiling = _ceiling(lowest, slack)
+                ceilings[unit] = min(ceilings[unit], ceiling)
+                lanes = lanes_at_most(line, spread(ceiling))
+                for lane in range(TILE):
+                    lanes &= ~((tiles.candidates[tile, lane] == prototypes[unit]) << lane)
+                suspects.units[tile, count], suspects.lanes[tile, count] = unit, lanes
+                suspects.lowest[tile, count] = lowest
+                count += lanes != 0
+    suspects.counts[tile] = count
+    return count
+
+
+@shared
+def filter_stacks(
     start: int,
     stop: int,
-    terms: Terms,
-    moves: Moves,
     sums: Floats,
-    tiles: Reals,
+    stale: Indices,
+    tiles: Tiles,
     first: Stage,
     second: Stage,
-    rough: Reals,
-    lowest_by_start: Reals,
+    slack: tuple[float, float],
+    suspects: Suspects,
+    prototypes: Indices,
+    to_beat: Floats,
 ) -> int:
-    """Update these tiles, and set ``rough[t, j]`` to about the lowest S(j,k) in tile t.
-    Returns ``start``, the row of ``lowest_by_start`` with each unit's lowest."""
-    n_items = len(terms.matrix)
-    move_rows(start * TILE, min(stop * TILE, n_items), terms, moves, sums)
-    copy_to_tiles(start, stop, sums, moves.changed, tiles)
-    between, result = line_buffer(first, tiles), line_buffer(first, tiles)
-    lowest = lowest_by_start[start]
-    lowest[:] = np.inf
-    for tile in range(start, stop):
-        smooth(first, second, tiles[tile], between, result)
-        for unit in range(len(sums)):
-            rough[tile, unit] = lowest_lane(load(result, unit * TILE))
-        for unit in range(len(sums)):
-            lowest[unit] = rough[tile, unit] if rough[tile, unit] < lowest[unit] else lowest[unit]
-    return start
-
-
-@kernel
-def verify_tiles(
-    start: int,
-    stop: int,
-    sums: Floats,
-    n_items: int,
-    levels: NDArray[np.uint32],
-    table: Floats,
-    occupied: Flags,
-    rough: Reals,
-    ceilings: Floats,
-    by_start: tuple[Floats, Indices],
-) -> tuple[int, int]:
-    """Find each unit's lowest S and its candidate, in those of these tiles that are not above its
-    ceiling. Returns ``start``, their row in ``by_start``, and the number of sums evaluated.
-
-    Each lane repeats `weighted_sum` but for terms that are zero, which change no bit.
-    """
-    n_units, stride = sums.shape
-    best, winners = by_start[0][start], by_start[1][start]
-    classes, totals = np.empty(n_units, np.uint16), np.empty(TILE)
-    best[:], winners[:] = np.inf, 0
-    n_classes, evaluated = 0, 0
+    """Bring the stale classes of these stacks up to date, and list their suspects. ``to_beat`` is
+    each prototype's S, and ``slack`` the relative and absolute error of a rough one. Returns the
+    length of the lists."""
+    n_units, n_suspects = len(sums), 0
+    _refresh(start * TILE, stop * TILE, sums, stale, tiles)
+    between, result = line_buffer(first, tiles.sums), line_buffer(first, tiles.sums)
+    lists = np.empty((5, first.targets.size + 1), np.uint16)
+    marks, listed = Marks(lists[0], lists[1], lists[2], lists[3]), lists[4]
+    two_stages, ceilings = len(second.counts) > 0, np.empty(n_units + 1, np.float32)
     for unit in range(n_units):
-        classes[n_classes] = unit
-        n_classes += occupied[unit]
-    for tile in range(start, stop):
-        first = tile * TILE
+        ceilings[unit] = _ceiling(to_beat[unit], slack) if to_beat[unit] < np.inf else -1
+    marks.units[n_units], ceilings[n_units] = 0, -1  # the target that pads a block
+    for stack in range(start, stop):
+        smooth(first, second, tiles.minima[stack], between, result)
+        any_bits = 0
         for unit in range(n_units):
-            if rough[tile, unit] > ceilings[unit]:
-                continue
-            left = right = spread(0.0)
-            reached = False
-            for place in range(n_classes):
-                weight = table[levels[unit, classes[place]]]
-                if weight > 0:
-                    reached, offset = True, classes[place] * stride + first
-                    prefetch(sums, offset + TILE)
-                    prefetch(sums, offset + TILE + TILE // 2)
-                    left = add(left, multiply(spread(weight), load(sums, offset)))
-                    right = add(right, multiply(spread(weight), load(sums, offset + TILE // 2)))
-            if not reached:
-                ceilings[unit] = -1.0  # no item in reach, whichever the tile
-                continue
-            store(totals, 0, left)
-            store(totals, TILE // 2, right)
-            for lane in range(min(TILE, n_items - first)):
-                evaluated += 1
-                if totals[lane] < best[unit]:
-                    best[unit], winners[unit] = totals[lane], first + lane
-    return start, evaluated
+            bits = lanes_at_most(load(result, unit * TILE), spread(ceilings[unit]))
+            marks.units[unit], any_bits = bits, any_bits | bits
+        mark_blocks(first, second, marks)
+        for tile in range(stack * TILE, stack * TILE + TILE):
+            bit, count, targets = 1 << (tile & 15), 0, first.targets
+            if any_bits & bit:
+                outputs = between if two_stages else result
+                count = apply_marked(first, marks.first, bit, tiles.sums[tile], outputs, listed)
+                if two_stages:
+                    count = apply_marked(second, marks.second, bit, between, result, listed)
+                    targets = second.targets
+            n_suspects += _list_suspects(
+                tile, result, targets, listed[:count], tiles, prototypes, slack, ceilings, suspects
+            )
+        for unit in range(n_units):
+            suspects.ceilings[stack, unit] = ceilings[unit]
+    return n_suspects

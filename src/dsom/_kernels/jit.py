@@ -19,6 +19,7 @@ unsigned: Callable[[Any], int] = cast(Any, np.uint64)
 
 # fastmath is stated because a callee otherwise inherits it from its first caller.
 _OPTIONS = {"nogil": True, "fastmath": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INLINED = {"forceinline": True, "no_cpython_wrapper": True, "pipeline_class": InliningCompiler}
 _SOURCES = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
 
 
@@ -34,8 +35,12 @@ def kernel(function: Function) -> Function:
 def step(function: Function) -> Function:
     """Compile a part of a kernel, which may not allocate and cannot be called from Python."""
     # Reference counts are atomic, and threads that share an array would fight over them.
-    options = {"_nrt": False, "no_cpython_wrapper": True, "pipeline_class": InliningCompiler}
-    return cast(Function, numba.njit(forceinline=True, **options, **_OPTIONS)(function))
+    return cast(Function, numba.njit(_nrt=False, **_INLINED, **_OPTIONS)(function))
+
+
+def piece(function: Function) -> Function:
+    """As `step`, but it may allocate."""
+    return cast(Function, numba.njit(_nrt=True, **_INLINED, **_OPTIONS)(function))
 
 
 def template(function: Function) -> Function:

@@ -79,6 +79,25 @@ def load_double(_: Any, array: Any, offset: Any) -> Any:
 
 
 @intrinsic
+def gather_single(_: Any, array: Any, offset: Any, places: Any, first: Any) -> Any:
+    """``array[offset + places[first : first + 16]]`` as float32. The places are unsigned."""
+    single = Lanes(types.float32)
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        row, listed = (
+            builder.gep(context.make_array(kind)(context, builder, args[n]).data, [args[n + 1]])
+            for n, kind in ((0, array), (2, places))
+        )
+        vector = ir.VectorType(context.get_value_type(array.dtype), single.count)(None)
+        for lane in map(ir.IntType(32), range(single.count)):
+            place = builder.zext(builder.load(builder.gep(listed, [lane])), cgutils.intp_t)
+            vector = builder.insert_element(vector, builder.load(builder.gep(row, [place])), lane)
+        return builder.fptrunc(vector, context.get_value_type(single))
+
+    return single(array, types.intp, places, types.intp), build
+
+
+@intrinsic
 def store(_: Any, array: Any, offset: Any, lanes: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _pointer(context, builder, array, *args[:2]), align=4)
@@ -141,6 +160,17 @@ def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", args[0], args[1]), args[2], args[3])
 
     return a(a, a, a, a), build
+
+
+@intrinsic
+def lanes_at_most(_: Any, a: Any, b: Any) -> Any:
+    """A bit for each lane where ``a <= b``, the first lane lowest."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<=", *args), ir.IntType(a.count))
+        return builder.zext(bits, cgutils.intp_t)
+
+    return types.intp(a, a), build
 
 
 @intrinsic

@@ -21,7 +21,7 @@ from dsom._kernels.lanes import (
     store,
     subtract,
 )
-from dsom._kernels.sums import Classes, Terms, members_of, sort_into_classes, term
+from dsom._kernels.sums import Classes, Terms, counting_sort, members_of, term
 
 NOWHERE = -1
 _WORTH_CARRYING = 3  # rows that must be saved
@@ -42,23 +42,36 @@ class Moves(NamedTuple):
 
 def plan_moves(old: Indices, new: Indices, n_units: int, whole: bool) -> Moves:
     """Moves from the old labels to the new, sorted by target, then by old class, then by item."""
-    fresh = bool(old[0] == NOWHERE)
-    classes = sort_into_classes(old if whole and not fresh else new, n_units)
     heirs, changed = np.empty(n_units, np.int64), np.zeros(n_units, np.bool_)
     moves = np.empty((3, len(new)), np.int64)
-    _choose_heirs(old, new, classes, whole and not fresh, heirs, changed)
-    items, sources, targets = moves[:, : _list_moves(old, new, classes, heirs, moves)]
-    return Moves(heirs, items, sources, targets, changed)
+    count = _plan(old, new, whole, heirs, changed, moves)
+    return Moves(heirs, moves[0, :count], moves[1, :count], moves[2, :count], changed)
 
 
 @kernel
+def _plan(
+    old: Indices, new: Indices, whole: bool, heirs: Indices, changed: Flags, moves: Indices
+) -> int:
+    reusable, counters = whole and old[0] != NOWHERE, np.empty((2, len(heirs) + 2), np.int64)
+    classes = Classes(np.empty(len(new), np.int64), counters[0])
+    counters[:] = 0
+    counting_sort(old if reusable else new, classes.members, classes.starts)
+    _choose_heirs(old, new, classes, reusable, heirs, changed, counters[1])
+    return _list_moves(old, new, classes, heirs, moves, counters[1])
+
+
+@step
 def _choose_heirs(
-    old: Indices, new: Indices, classes: Classes, reusable: bool, heirs: Indices, changed: Flags
+    old: Indices,
+    new: Indices,
+    classes: Classes,
+    reusable: bool,
+    heirs: Indices,
+    changed: Flags,
+    votes: Indices,
 ) -> None:
     """When units trade prototypes, most of a class moves to one place. Its sums are then carried
-    there, and only the rest of its rows are read."""
-    votes = np.empty(len(heirs), np.int64)
-    votes[:] = 0
+    there, and only the rest of its rows are read. ``votes`` comes and goes as 0."""
     for item in range(len(new)):
         if old[item] != new[item]:
             changed[new[item]] = changed[new[item] if old[item] == NOWHERE else old[item]] = True
@@ -77,12 +90,10 @@ def _choose_heirs(
                 votes[new[item]] = 0
 
 
-@kernel
+@step
 def _list_moves(
-    old: Indices, new: Indices, classes: Classes, heirs: Indices, moves: Indices
+    old: Indices, new: Indices, classes: Classes, heirs: Indices, moves: Indices, starts: Indices
 ) -> int:
-    starts = np.empty(len(heirs) + 1, np.int64)
-    starts[:] = 0
     for item in range(len(new)):
         starts[new[item] + 1] += old[item] == NOWHERE or heirs[old[item]] != new[item]
     for unit in range(len(heirs)):

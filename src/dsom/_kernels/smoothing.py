@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsom._base.types import Flags, Indices, Reals, Units
-from dsom._kernels.jit import kernel, signed, step
+from dsom._kernels.jit import kernel, signed, step, unsigned
 from dsom._kernels.lanes import LINE_BYTES, fused_add, load, spread, store
 
 BLOCK = 5
@@ -26,6 +26,15 @@ class Stage(NamedTuple):
     weights: Reals
 
 
+class Marks(NamedTuple):
+    """Which of 16 tiles need a result, a block or a sum between the stages: a bit for each."""
+
+    units: Units
+    second: Units
+    between: Units
+    first: Units
+
+
 @kernel
 def fill_stage(
     stage: Stage,
@@ -34,8 +43,10 @@ def fill_stage(
     table: Reals,
     occupied: Flags,
     reached: Flags,
-) -> None:
-    """Keep of all possible terms those that are not zero, and mark the outputs that have any."""
+) -> int:
+    """Keep of all possible terms those that are not zero, and mark the outputs that have any.
+    Returns their number."""
+    n_terms = 0
     for block in range(len(sources)):
         count = 0
         for place in range(sources.shape[1]):
@@ -50,33 +61,70 @@ def fill_stage(
         stage.counts[block] = count
         for output in range(BLOCK):
             reached[stage.targets[block, output]] = count > 0
+        n_terms += count
+    return n_terms
 
 
 @step
-def apply_stage(stage: Stage, inputs: Reals, outputs: Reals) -> None:
+def _apply_block(stage: Stage, block: int, inputs: Reals, outputs: Reals) -> None:
     width = LINE_BYTES // inputs.itemsize
-    for block in range(len(stage.counts)):
-        sources, weights, targets = stage.sources[block], stage.weights[block], stage.targets[block]
-        a = b = c = d = e = spread(inputs.dtype.type(0))
-        for place in range(stage.counts[block]):
-            line = load(inputs, signed(sources[place]) * width)
-            a = fused_add(a, line, spread(weights[place, 0]))
-            b = fused_add(b, line, spread(weights[place, 1]))
-            c = fused_add(c, line, spread(weights[place, 2]))
-            d = fused_add(d, line, spread(weights[place, 3]))
-            e = fused_add(e, line, spread(weights[place, 4]))
-        store(outputs, targets[0] * width, a)
-        store(outputs, targets[1] * width, b)
-        store(outputs, targets[2] * width, c)
-        store(outputs, targets[3] * width, d)
-        store(outputs, targets[4] * width, e)
+    sources, weights, targets = stage.sources[block], stage.weights[block], stage.targets[block]
+    a = b = c = d = e = spread(inputs.dtype.type(0))
+    for place in range(stage.counts[block]):
+        line = load(inputs, signed(sources[place]) * width)
+        a = fused_add(a, line, spread(weights[place, 0]))
+        b = fused_add(b, line, spread(weights[place, 1]))
+        c = fused_add(c, line, spread(weights[place, 2]))
+        d = fused_add(d, line, spread(weights[place, 3]))
+        e = fused_add(e, line, spread(weights[place, 4]))
+    store(outputs, targets[0] * width, a)
+    store(outputs, targets[1] * width, b)
+    store(outputs, targets[2] * width, c)
+    store(outputs, targets[3] * width, d)
+    store(outputs, targets[4] * width, e)
 
 
 @step
 def smooth(first: Stage, second: Stage, tile: Reals, between: Reals, result: Reals) -> None:
     """``result[j, lane]`` = Σ_u h(u,j) ``tile[u, lane]``. The second stage may have no blocks."""
-    apply_stage(first, tile, between if len(second.counts) else result)
-    apply_stage(second, between, result)
+    for block in range(len(first.counts)):
+        _apply_block(first, block, tile, between if len(second.counts) else result)
+    for block in range(len(second.counts)):
+        _apply_block(second, block, between, result)
+
+
+@step
+def _mark_stage(stage: Stage, outputs: Units, blocks: Units) -> None:
+    for block in range(len(stage.counts)):
+        bits = 0
+        for output in range(BLOCK):
+            bits |= signed(outputs[stage.targets[block, output]])
+        blocks[block] = bits
+
+
+@step
+def mark_blocks(first: Stage, second: Stage, marks: Marks) -> None:
+    """Pass the marks of the units back to the blocks that their results need."""
+    marks.between[:] = 0
+    _mark_stage(second, marks.units, marks.second)
+    for block in range(len(second.counts)):
+        for source in second.sources[block, : second.counts[block]]:
+            marks.between[source] |= marks.second[block]
+    _mark_stage(first, marks.between if len(second.counts) else marks.units, marks.first)
+
+
+@step
+def apply_marked(
+    stage: Stage, marks: Units, bit: int, inputs: Reals, outputs: Reals, listed: Units
+) -> int:
+    """Compute the blocks whose marks have this bit, and list them. Returns their number."""
+    count = 0
+    for block in range(len(stage.counts)):
+        listed[unsigned(count)] = block
+        count += marks[block] & bit != 0
+    for block in listed[:count]:
+        _apply_block(stage, signed(block), inputs, outputs)
+    return count
 
 
 @kernel

@@ -39,12 +39,12 @@ def members_of(classes: Classes, unit: int) -> tuple[int, int]:
 
 def sort_into_classes(labels: Indices, n_units: int) -> Classes:
     members, starts = np.empty(len(labels), np.int64), np.zeros(n_units + 2, np.int64)
-    _counting_sort(labels, members, starts)
+    counting_sort(labels, members, starts)
     return Classes(members, starts[:-1])
 
 
 @kernel
-def _counting_sort(labels: Indices, members: Indices, starts: Indices) -> None:
+def counting_sort(labels: Indices, members: Indices, starts: Indices) -> None:
     for unit in labels:
         starts[unit + 2] += 1
     for place in range(2, len(starts)):

@@ -16,7 +16,7 @@ from dsom._data.metrics.base import Batch
 from dsom._data.validation import read_only
 from dsom._kernels.sums import Terms
 from dsom._model.fitted import FittedMap
-from dsom._training.fast import assign
+from dsom._training.assigning import assign
 from dsom._training.relational import Means, mixtures
 from dsom._training.relational_steps import RelationalSteps
 
@@ -84,7 +84,7 @@ def _place(fitted: FittedMap, runs: Iterable[Reals], n_jobs: int | None) -> Plac
 
 def _nearest_units(fitted: FittedMap, columns: Reals, team: Team) -> Indices:
     if (means := fitted.means) is None:
-        return assign(columns, _rows_of_units(fitted), fitted.topology.rings, team)[0]
+        return assign(columns, _rows_of_units(fitted), fitted.topology.rings, team)
     return _relational_steps(fitted, means, columns, team).assign(means.centres)[0]
 
 

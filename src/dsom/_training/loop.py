@@ -41,10 +41,10 @@ class Steps(Protocol):
         """Each item's unit, and the number of neighbours consulted on ties."""
 
     def represent(
-        self, labels: Indices, occupied: Flags, radius: float
+        self, prototypes: Indices, labels: Indices, occupied: Flags, radius: float
     ) -> tuple[Indices, Floats, int]:
-        """Each unit's best candidate, its S (infinite if no item is in reach), and the number of
-        sums evaluated."""
+        """Each unit's best candidate, its S, and the number of sums evaluated. A unit with no item
+        in reach keeps its prototype, and its S is infinite."""
 
 
 def train(steps: Steps, job: Job) -> tuple[Indices, History]:
@@ -56,9 +56,8 @@ def train(steps: Steps, job: Job) -> tuple[Indices, History]:
     for radius in radii:
         labels, consulted = steps.assign(prototypes)
         occupied = np.bincount(labels, data.weights, len(prototypes)) > 0
-        winners, lowest_sums, evaluated = steps.represent(labels, occupied, radius)
+        prototypes, lowest_sums, evaluated = steps.represent(prototypes, labels, occupied, radius)
         reached = lowest_sums < np.inf
-        prototypes = np.where(reached, winners, prototypes)
         moved = np.count_nonzero(labels != previous)
         records.append((lowest_sums[reached].sum(), moved, evaluated, consulted / n_items))
         previous = labels

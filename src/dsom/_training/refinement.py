@@ -12,8 +12,9 @@ from dsom._base.types import Indices
 from dsom._kernels.arrangement import count_bonds
 from dsom._kernels.swaps import Bargain, Medoids, find_backups, try_swaps
 from dsom._training.arrangement import Arranger, strain_of
+from dsom._training.assigning import assign
 from dsom._training.classes import class_pairs
-from dsom._training.fast import FastSteps, assign
+from dsom._training.fast import FastSteps
 from dsom._training.links import link, nearest_others
 from dsom._training.loop import Job, train
 from dsom._training.ranks import layout, rank_pairs
@@ -132,7 +133,7 @@ class _Search:
 
     def place(self, prototypes: Indices) -> Medoids:
         """The map that these prototypes give under the tie rule, but for the items' backups."""
-        labels, _ = assign(self._matrix, prototypes, self._job.topology.rings, self._job.team)
+        labels = assign(self._matrix, prototypes, self._job.topology.rings, self._job.team)
         nearest = self._matrix[prototypes[labels], np.arange(len(labels))].astype(np.float64)
         disorder = count_bonds(labels, self._links, np.empty((0, 0), np.float32))
         totals = np.array([(nearest * self._shares).sum(), disorder])

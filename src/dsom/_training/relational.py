@@ -6,7 +6,7 @@ import numpy as np
 
 from dsom._base.types import Floats, Indices
 from dsom._grid import Grid
-from dsom._training.fast import assign
+from dsom._training.assigning import assign
 from dsom._training.loop import Job, Trained, mean_energy
 from dsom._training.relational_steps import Centres, RelationalSteps
 from dsom._training.topology import CUTOFF
@@ -23,7 +23,7 @@ class Means(NamedTuple):
 def train_relational(job: Job) -> tuple[Trained, Means]:
     data = job.data
     steps = RelationalSteps(data.terms, data.weights, job.topology, job.team)
-    labels, _ = assign(data.matrix, job.start, job.topology.rings, job.team)
+    labels = assign(data.matrix, job.start, job.topology.rings, job.team)
     previous = np.full_like(labels, -1)
     energy, moved = [], []
     for radius in job.radii:

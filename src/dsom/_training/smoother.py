@@ -40,6 +40,7 @@ class _Layout:
             np.empty_like(self.sources),
             np.empty(self.levels.shape, dtype),
         )
+        self.reached = np.empty(targets.size + 1, np.bool_)
 
 
 class Smoother:
@@ -62,17 +63,18 @@ class Smoother:
             self.first = self._layouts[0].stage
             self.second = Stage._make(table[:0] for table in self.first)
         self.n_terms = sum(layout.sources.shape[1] for layout in self._layouts)
+        self._distances = np.concatenate([layout.distances for layout in self._layouts])
         self._dtype = dtype
 
     def prepare(self, radius: float, cutoff: float, occupied: Flags) -> float:
         """Set the stages, without empty classes and factors below the cutoff. Returns the
         cost of smoothing a tile, in simple operations."""
+        tables, n_terms = gaussian(self._distances, radius, cutoff).astype(self._dtype), 0
         for layout in self._layouts:
-            table = gaussian(layout.distances, radius, cutoff).astype(self._dtype)
-            reached = np.empty(layout.stage.targets.size + 1, np.bool_)
-            fill_stage(layout.stage, layout.sources, layout.levels, table, occupied, reached)
-            occupied = reached
-        return 6.0 * (self.first.counts.sum() + self.second.counts.sum())
+            terms = layout.sources, layout.levels, tables
+            n_terms += fill_stage(layout.stage, *terms, occupied, layout.reached)
+            tables, occupied = tables[len(layout.distances) :], layout.reached
+        return 6.0 * n_terms
 
 
 def _separate(lattice: Lattice, dtype: Any) -> list[_Layout]:

@@ -16,7 +16,7 @@ from dsom._data.validation import read_only
 from dsom._kernels.arrangement import count_bonds
 from dsom._kernels.neighbours import nearest_items
 from dsom._kernels.swaps import Bargain, Links, Medoids, find_backups, try_streamed
-from dsom._training.fast import assign
+from dsom._training.assigning import assign
 from dsom._training.links import LINK_WEIGHTS, no_links
 from dsom._training.topology import Topology
 
@@ -51,7 +51,7 @@ class Stream:
         """Put class ``order[u]`` on unit u, and place the judges by the tie rule."""
         self.prototypes, self.to_units = self.prototypes[order], self.to_units.take(order, axis=1)
         units, rings = np.arange(len(order)), self._topology.rings
-        labels, _ = assign(read_only(self.to_units.T), units, rings, self._team)
+        labels = assign(read_only(self.to_units.T), units, rings, self._team)
         nearest = self.to_units[np.arange(len(labels)), labels].astype(np.float64)
         disorder = count_bonds(labels, links, np.empty((0, 0), np.float32))
         totals = np.array([(nearest * self._shares).sum(), disorder])

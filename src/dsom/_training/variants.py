@@ -52,7 +52,7 @@ class PaperSteps:
         return labels, sum(consulted)
 
     def represent(
-        self, labels: Indices, occupied: Flags, radius: float
+        self, prototypes: Indices, labels: Indices, occupied: Flags, radius: float
     ) -> tuple[Indices, Floats, int]:
         topology, team, variant = self._topology, self._team, self._variant
         n_items, n_units = self._sums.shape
@@ -70,7 +70,8 @@ class PaperSteps:
             if variant.bounded:
                 class_minima(self._sums, classes, stale, np.flatnonzero(stale), self._minima)
             evaluated = team.run(variant.search, n_units, n_items * n_units, state)
-        best[~neighbourhood[occupied].any(axis=0)] = np.inf
+        unreached = ~neighbourhood[occupied].any(axis=0)
+        best[unreached], winners[unreached] = np.inf, prototypes[unreached]
         return winners, best, sum(evaluated)
 
     def _stale_classes(self, labels: Indices) -> Flags:

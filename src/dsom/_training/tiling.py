@@ -1,0 +1,41 @@
+"""Put like candidates in one tile, so that the tile's minima make a close bound."""
+
+import numpy as np
+
+from dsom._base.types import Indices, Reals
+from dsom._kernels.filtering import TILE, Suspects, Tiles
+from dsom._kernels.lanes import aligned_zeros
+
+
+def new_tiles(matrix: Reals, n_units: int) -> Tiles:
+    """Whole stacks, which repeated candidates fill up. The order affects only the speed."""
+    n_stacks = -(-len(matrix) // TILE**2)
+    items = np.arange(n_stacks * TILE**2) % len(matrix)
+    # Like tiles are dealt to different stacks, so that the threads get equal work.
+    dealt = np.reshape(_halved(matrix, items), (TILE, n_stacks, TILE)).swapaxes(0, 1)
+    return Tiles(
+        np.ascontiguousarray(dealt, np.uint32).reshape(-1, TILE),
+        aligned_zeros((n_stacks * TILE, n_units, TILE), np.float32),
+        aligned_zeros((n_stacks, n_units, TILE), np.float32),
+    )
+
+
+def new_suspects(tiles: Tiles) -> Suspects:
+    shape = tiles.sums.shape[:2]
+    return Suspects(
+        np.empty(shape[0], np.int64),
+        np.empty(shape, np.uint16),
+        np.empty(shape, np.uint16),
+        np.empty(shape, np.float32),
+        np.empty(tiles.minima.shape[:2], np.float32),
+    )
+
+
+def _halved(matrix: Reals, items: Indices) -> list[Indices]:
+    """Split between two items that are far apart, again and again."""
+    if len(items) == TILE:
+        return [items]
+    to_one = matrix[items[matrix[items[0]][items].argmax()]][items]
+    to_other = matrix[items[to_one.argmax()]][items]
+    items, half = items[(to_one - to_other).argsort(kind="stable")], len(items) // TILE // 2 * TILE
+    return _halved(matrix, items[:half]) + _halved(matrix, items[half:])
