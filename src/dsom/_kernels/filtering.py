@@ -36,7 +36,7 @@ TILE = 16
 
 
 class Tiles(NamedTuple):
-    candidates: NDArray[np.uint32]  # [t, lane]: a candidate k; some fill two places
+    candidates: NDArray[np.uint32]  # [t, lane]: a candidate k, rising; some fill two places
     sums: Reals  # [t, u, lane]: its D(u,k)
     minima: Reals  # [t // 16, u, t % 16]: the lowest of these
 

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from dsom._base.types import Indices, Units
 from dsom._kernels.assignment import Rings
-from dsom._kernels.jit import kernel, signed, step, unsigned
+from dsom._kernels.jit import kernel, signed, step, template, unsigned
 
 # A set of groups is a *key*, with a bit for each of the largest and the sign for all others.
 _OTHERS = 63
-MEMO_BITS = 9
-MEMO_WIDTH = 32
+_MEMO_BITS = 9
+_WORTH_PEELING = 10  # units without a key
 
 
 class Groups(NamedTuple):
@@ -29,6 +29,21 @@ class Groups(NamedTuple):
     of_row: Indices  # or -1
     prototypes: NDArray[np.uint32]
     around: Indices  # [r, u]: the key of the groups within r hops of u, up to a radius that decides
+
+
+class Memo(NamedTuple):
+    """What one thread keeps from item to item."""
+
+    keys: Indices
+    cores: Units  # [slot]: a count, the first radius to try, and that many units
+    depths: Units
+
+
+@template
+def new_memo(n_units: int) -> Memo:
+    keys, depths = np.empty(2**_MEMO_BITS, np.int64), np.empty(n_units, np.uint16)
+    keys[:], depths[:] = 0, 0
+    return Memo(keys, np.empty((len(keys), 32), np.uint16), depths)
 
 
 def group_units(prototypes: Indices, n_rows: int, rings: Rings) -> Groups:
@@ -85,9 +100,9 @@ def _fill_groups(groups: Groups, rings: Rings) -> tuple[int, int]:
 
 
 @step
-def _peel(tied: Units, key: int, groups: Groups, contenders: Units) -> tuple[int, int]:
+def _peel_by_key(tied: Units, key: int, groups: Groups, contenders: Units) -> tuple[int, int]:
     """List the tied units whose ball stays inside the key's groups to the largest radius. Returns
-    their number, and the first radius that is left to try. A key of 0 keeps them all."""
+    their number, and the first radius that is left to try. A key of 0 lists them all."""
     around, count, depth = groups.around, 0, 0
     for group in tied:
         for unit in groups.units[groups.starts[group] : groups.starts[group + 1]]:
@@ -101,10 +116,34 @@ def _peel(tied: Units, key: int, groups: Groups, contenders: Units) -> tuple[int
 
 
 @step
+def _peel(units: Units, rings: Rings, depths: Units) -> tuple[int, int]:
+    """The same for any units but all, which it reorders. ``depths`` comes and goes as 0."""
+    for unit in units:
+        depths[unit] = 1
+    left, radius = len(units), 1
+    while left > 1:
+        kept = 0
+        for place in range(left):
+            unit, inside = units[place], True
+            for neighbour in rings.order[unit, 1 : rings.sizes[unit, 1]]:
+                inside &= depths[neighbour] >= radius
+            if inside:
+                depths[unit] = radius + 1
+                units[place], units[kept] = units[kept], unit
+                kept += 1
+        if kept == 0:
+            break
+        left, radius = kept, radius + 1
+    for unit in units:
+        depths[unit] = 0
+    return left, radius
+
+
+@step
 def find_core(
-    tied: Units, may_peel: bool, groups: Groups, keys: Indices, memo: Units, contenders: Units
+    tied: Units, may_peel: bool, groups: Groups, rings: Rings, memo: Memo, contenders: Units
 ) -> tuple[int, int]:
-    """As `_peel`, but copy what an earlier item found. ``keys`` starts as 0."""
+    """Peel the tied groups into ``contenders``, or copy what an earlier item found."""
     if may_peel and len(tied) == len(groups.rows):  # the tie never ends
         contenders[0] = 0
         return 1, 1
@@ -112,15 +151,17 @@ def find_core(
     for group in tied:
         key |= 1 << min(signed(group), _OTHERS)
     key *= may_peel and key > 0
-    slot = (unsigned(key) * unsigned(0x9E3779B97F4A7C15)) >> unsigned(64 - MEMO_BITS)
-    entry = memo[slot]
-    if key and keys[slot] == key:
+    slot = (unsigned(key) * unsigned(0x9E3779B97F4A7C15)) >> unsigned(64 - _MEMO_BITS)
+    entry = memo.cores[slot]
+    if key and memo.keys[slot] == key:
         for place in range(entry[0]):
             contenders[place] = entry[2 + place]
         return signed(entry[0]), signed(entry[1])
-    count, radius = _peel(tied, key, groups, contenders)
-    if key and count + 2 <= MEMO_WIDTH:
-        keys[slot], entry[0], entry[1] = key, count, radius
+    count, radius = _peel_by_key(tied, key, groups, contenders)
+    if key and count + 2 <= len(entry):
+        memo.keys[slot], entry[0], entry[1] = key, count, radius
         for place in range(count):
             entry[2 + place] = contenders[place]
+    if may_peel and not key and count >= _WORTH_PEELING:
+        return _peel(contenders[:count], rings, memo.depths)
     return count, radius

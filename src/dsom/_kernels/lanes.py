@@ -174,6 +174,11 @@ def lanes_at_most(_: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def count_bits(_: Any, bits: Any) -> Any:
+    return types.intp(types.intp), lambda context, builder, signature, args: builder.ctpop(*args)
+
+
+@intrinsic
 def lowest_lane(_: Any, lanes: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         element = args[0].type.element

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dsom._base.types import Floats, Indices, Reals, Units
 from dsom._kernels.assignment import EPSILON, Rings, break_tie
-from dsom._kernels.groups import MEMO_BITS, MEMO_WIDTH, Groups, find_core
+from dsom._kernels.groups import Groups, find_core, new_memo
 from dsom._kernels.jit import signed, step, unsigned
 from dsom._kernels.sharing import shared
 
@@ -91,9 +91,8 @@ def assign_by_groups(
     new. Returns the neighbours consulted."""
     n_units, afresh = len(groups.units), len(new_rows) == len(groups.rows)
     found, scratch = np.empty((3, _BATCH)), np.empty((2, n_units))
-    units, memo = np.empty((2, n_units), np.uint16), np.empty((2**MEMO_BITS, MEMO_WIDTH), np.uint16)
-    keys = np.empty(2**MEMO_BITS, np.int64)
-    contenders, tied, keys[:] = units[0], units[1], 0
+    units, memo = np.empty((2, n_units), np.uint16), new_memo(n_units)
+    contenders, tied = units[0], units[1]
     # One farther prototype among n <= M raises a mean by 1/n of the gap. From this gap on, that
     # is more than `break_tie` lets pass as rounding, so peeling decides as it would.
     safe_gap = 16 * EPSILON * (n_units + 2) ** 2
@@ -133,7 +132,7 @@ def assign_by_groups(
                 labels[item] = groups.units[own]
                 continue
             may_peel = beyond > nearest * (1 + safe_gap) + 1e-300
-            count, radius = find_core(tied[:n_tied], may_peel, groups, keys, memo, contenders)
+            count, radius = find_core(tied[:n_tied], may_peel, groups, rings, memo, contenders)
             labels[item], asked = break_tie(
                 matrix[:, item], groups.prototypes, contenders[:count], radius, rings, scratch
             )

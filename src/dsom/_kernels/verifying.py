@@ -8,8 +8,18 @@ from numpy.typing import NDArray
 
 from dsom._base.types import Floats, Indices, Units
 from dsom._kernels.filtering import TILE, Suspects
-from dsom._kernels.jit import signed, step, unsigned
-from dsom._kernels.lanes import add, load, multiply, prefetch, spread, store
+from dsom._kernels.jit import kernel, signed, step, unsigned
+from dsom._kernels.lanes import (
+    add,
+    count_bits,
+    load,
+    lowest_lane,
+    multiply,
+    prefetch,
+    spread,
+    store,
+    where_less,
+)
 from dsom._kernels.moves import Moves, move_rows
 from dsom._kernels.sharing import shared
 from dsom._kernels.sums import Terms
@@ -85,7 +95,7 @@ def _weigh_tile(
     winners: Indices,
     best: Floats,
 ) -> None:
-    """Let all candidates of a tile challenge these units. ``columns`` is scratch."""
+    """Let the best candidate of a tile challenge each of these units. ``columns`` is scratch."""
     levels, table, classes = near
     for rank in range(len(classes)):
         for lane in range(TILE):
@@ -100,8 +110,11 @@ def _weigh_tile(
                 right = add(right, multiply(spread(weight), load(columns, rank * TILE + LINE)))
         store(totals, 0, left)
         store(totals, LINE, right)
+        lowest = lowest_lane(where_less(left, right, left, right))
         for lane in range(TILE):
-            _challenge(unit, candidates[lane], totals[lane], winners, best)
+            if totals[lane] == lowest:
+                _challenge(unit, candidates[lane], lowest, winners, best)
+                break
 
 
 @shared
@@ -112,35 +125,46 @@ def verify_suspects(
     near: Neighbourhood,
     candidates: NDArray[np.uint32],
     suspects: Suspects,
-    winners: Indices,
-    best: Floats,
+    by_stack: tuple[Indices, Floats],
 ) -> int:
-    """Let the suspects of these units challenge their winners. Returns the number of suspects."""
+    """Put each unit's best suspect in these stacks, and its S, in one of their rows of
+    ``by_stack``. Returns the number of suspects."""
     n_units, n_pairs, n_suspects = len(sums), 0, 0
-    units, ceilings = np.empty(n_units, np.uint16), np.empty(n_units, np.float32)
-    pairs = np.empty((len(candidates) * _FEW + 1, 2), np.uint32)
+    kept, ceilings = np.empty((2, n_units), np.uint16), np.empty(n_units, np.float32)
+    pairs = np.empty(((stop - start) * TILE * _FEW + 1, 2), np.uint32)
     columns, totals = np.empty((len(near.classes) + 1, TILE)), np.empty(len(pairs))
-    for unit in range(n_units):
-        ceilings[unit] = np.inf if start <= unit < stop else -1
+    units, lanes, winners, best = kept[0], kept[1], by_stack[0][start], by_stack[1][start]
+    ceilings[:], by_stack[1][start:stop] = np.inf, np.inf
     for stack in range(len(suspects.ceilings)):
-        for unit in range(unsigned(start), unsigned(stop)):
+        for unit in range(n_units):
             ceilings[unit] = min(ceilings[unit], suspects.ceilings[stack, unit])
-    for tile in range(len(candidates)):
+    for tile in range(start * TILE, stop * TILE):
         n_kept = count = 0
         for place in range(suspects.counts[tile]):
-            units[n_kept] = unit = suspects.units[tile, place]
-            if suspects.lowest[tile, place] <= ceilings[unit]:
-                n_kept += 1
-                for lane in range(TILE):
-                    pair = pairs[n_pairs + min(count, _FEW)]
-                    pair[0], pair[1] = unit, candidates[tile, lane]
-                    count += signed(suspects.lanes[tile, place]) >> lane & 1
+            if suspects.lowest[tile, place] <= ceilings[suspects.units[tile, place]]:
+                units[n_kept], lanes[n_kept] = (
+                    suspects.units[tile, place],
+                    suspects.lanes[tile, place],
+                )
+                n_kept, count = n_kept + 1, count + count_bits(lanes[n_kept])
+        n_suspects += count
         if count > _FEW:
             _weigh_tile(sums, near, candidates[tile], units[:n_kept], columns, winners, best)
-        else:
-            n_pairs += count
-        n_suspects += count
+            continue
+        for place in range(n_kept):
+            for lane in range(TILE):
+                pairs[n_pairs, 0], pairs[n_pairs, 1] = units[place], candidates[tile, lane]
+                n_pairs += signed(lanes[place]) >> lane & 1
     _weigh_pairs(sums, near, pairs, totals[:n_pairs])
     for place in range(n_pairs):
         _challenge(pairs[place, 0], pairs[place, 1], totals[place], winners, best)
     return n_suspects
+
+
+@kernel
+def crown(by_stack: tuple[Indices, Floats], winners: Indices, best: Floats) -> None:
+    """Let the best suspects of all stacks challenge the prototypes."""
+    for stack in range(len(by_stack[0])):
+        for unit in range(len(best)):
+            if by_stack[1][stack, unit] < np.inf:
+                _challenge(unit, by_stack[0][stack, unit], by_stack[1][stack, unit], winners, best)

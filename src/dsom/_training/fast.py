@@ -8,7 +8,7 @@ from dsom._kernels.filtering import TILE, filter_stacks
 from dsom._kernels.lanes import aligned_zeros
 from dsom._kernels.moves import NOWHERE, plan_moves
 from dsom._kernels.sums import Terms
-from dsom._kernels.verifying import LINE, Neighbourhood, move_and_weigh, verify_suspects
+from dsom._kernels.verifying import LINE, Neighbourhood, crown, move_and_weigh, verify_suspects
 from dsom._training.assigning import Assigner
 from dsom._training.smoother import Smoother
 from dsom._training.tiling import new_suspects, new_tiles
@@ -32,6 +32,8 @@ class FastSteps:
         self._sums = aligned_zeros((n_units, -(-n_items // LINE) * LINE), np.float64)
         self._tiles = new_tiles(terms.matrix, n_units)
         self._suspects = new_suspects(self._tiles)
+        shape = self._suspects.ceilings.shape
+        self._by_stack = np.empty(shape, np.int64), np.empty(shape)
         self._smoother = Smoother(topology, np.float32)
         self._cutoff = _FILTER_CUTOFF if terms.whole else CUTOFF
         # Either of two rough sums may be off, the one up and the other down.
@@ -48,7 +50,8 @@ class FastSteps:
     ) -> tuple[Indices, Floats, int]:
         """A prototype stands unless a candidate beats it."""
         topology, run, sums, tiles = self._topology, self._team.run, self._sums, self._tiles
-        n_units, n_lines, classes = len(sums), sums.shape[1] // LINE, occupied.nonzero()[0]
+        n_units, n_lines, n_stacks = len(sums), sums.shape[1] // LINE, len(tiles.minima)
+        classes = occupied.nonzero()[0]
         near = Neighbourhood(topology.levels, gaussian(topology.distances, radius), classes)
         winners, best = prototypes.copy(), np.empty(n_units)
 
@@ -62,9 +65,10 @@ class FastSteps:
         stale = classes[moves.changed[classes]]
         cost = TILE * (self._smoother.prepare(radius, self._cutoff, occupied) + TILE * len(stale))
         rough = sums, stale, tiles, self._smoother.first, self._smoother.second, self._slack
-        found = self._suspects, winners, best
-        n_suspects = sum(run(filter_stacks, len(tiles.minima), cost, *rough, *found))
+        n_suspects = sum(run(filter_stacks, n_stacks, cost, *rough, self._suspects, winners, best))
 
-        cost = 4 * n_suspects * len(classes) / n_units
-        evaluated += run(verify_suspects, n_units, cost, sums, near, tiles.candidates, *found)
+        cost = 4 * n_suspects * len(classes) / n_stacks
+        listed = tiles.candidates, self._suspects
+        evaluated += run(verify_suspects, n_stacks, cost, sums, near, *listed, self._by_stack)
+        crown(self._by_stack, winners, best)
         return winners, best, sum(evaluated)

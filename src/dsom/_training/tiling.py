@@ -34,7 +34,7 @@ def new_suspects(tiles: Tiles) -> Suspects:
 def _halved(matrix: Reals, items: Indices) -> list[Indices]:
     """Split between two items that are far apart, again and again."""
     if len(items) == TILE:
-        return [items]
+        return [np.sort(items)]
     to_one = matrix[items[matrix[items[0]][items].argmax()]][items]
     to_other = matrix[items[to_one.argmax()]][items]
     items, half = items[(to_one - to_other).argsort(kind="stable")], len(items) // TILE // 2 * TILE
