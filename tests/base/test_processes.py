@@ -147,3 +147,20 @@ def test_a_helper_that_wakes_late_is_not_waited_for(monkeypatch):
         assert team.run(lambda start, stop: start, 2, 10**6) == [0, 1]
         done.set()
     assert waits == [True]
+
+
+def test_a_task_that_was_begun_runs_beside_the_caller_and_stops_with_the_team():
+    begun, pieces = threading.Event(), []
+
+    def kernel(start, stop):
+        begun.set()
+        pieces.append(threading.Event().wait(0.01))
+
+    with pytest.raises(KeyboardInterrupt), _team.Team(2) as team:
+        alone = team.alone()
+        team.begin([lambda: alone.run(kernel, 3000, _team._LONGEST_CALL)], 1)
+        assert begun.wait(30)
+        assert team.run(lambda start, stop: stop - start, 10, 10**6) == [5, 5]
+        raise KeyboardInterrupt
+    team._helpers[0].join()
+    assert len(pieces) < 3000

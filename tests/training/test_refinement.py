@@ -65,3 +65,10 @@ def test_running_totals_match_a_recount(monkeypatch):
         som = MedianSOM((5, 5), refine=True, random_state=seed)
         som.fit(reference.squared_distances(points, points))
     assert sum(checked) > 20
+
+
+def test_a_start_that_swaps_leave_worse_than_training_gives_way(monkeypatch):
+    monkeypatch.setattr(refinement, "try_swaps", lambda *_: 0)
+    d, settings = plane(400), {"grid": (3, 3), "init": plane(400)[0].argsort()[:9]}
+    plain, refined = (MedianSOM(refine=r, random_state=0, **settings).fit(d) for r in (False, True))
+    assert quality.quantization_error(refined, d) <= quality.quantization_error(plain, d)

@@ -46,7 +46,7 @@ def compile_second_halves() -> None:
     FastSteps(Terms(matrix, shares, True), topology, team).represent(units, units, shares > 0, 1.0)
     class_pairs(matrix, units, shares, 4, team)
     arranger = Arranger(topology, strain_of(topology.grid), bonds, bonds, shares)
-    next(arranger.attempts(np.random.default_rng(0)))
+    arranger.begin(np.random.default_rng(0), team)()
 
 
 if __name__ == "__main__":

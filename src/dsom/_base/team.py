@@ -5,12 +5,12 @@ These belong to one call, end with it, and change no setting.
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import count
+from itertools import count, pairwise
 from numbers import Integral
 from queue import SimpleQueue
-from threading import Thread
+from threading import Event, Semaphore, Thread
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -60,7 +60,7 @@ class Team:
         self.size = size
         self._tasks: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
         self._helpers: list[Thread] = []
-        self._closing = False
+        self._idle, self._closed = Semaphore(0), Event()
         self._board = np.zeros(_BOARD_SIZE, np.int64)
         self._watching: list[None] = []  # counted in a list, which any thread may shorten
 
@@ -68,7 +68,8 @@ class Team:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._closing, self._board[OPEN] = True, False
+        self._closed.set()
+        self._board[OPEN] = False
         for _ in self._helpers:
             self._tasks.put(None)
         # A helper that is compiling would hold up Ctrl-C; it ends by itself afterwards.
@@ -88,58 +89,73 @@ class Team:
             return self._hand_out(partial(kernel.post, self._board, 1), length, work, args)
         n_threads = max(1, min(self.size, length, _BOARD_ADVANTAGE * work // _SHORTEST_SHARE))
         self._board[OPEN] = True
-        for n_watching in range(len(self._watching), n_threads - 1):
+        for _ in range(len(self._watching), n_threads - 1):
             self._watching.append(None)
-            self._hire(n_watching + 1)
-            self._tasks.put(partial(self._watch, kernel))
+            self._ask(partial(self._watch, kernel))
         return [kernel.post(self._board, n_threads, 0, length, *args)]
 
-    def _hand_out(
-        self, kernel: Callable[..., Any], length: int, work: int, args: tuple[Any, ...]
-    ) -> list[Any]:
-        self._board[OPEN] = False
-        n_threads = max(1, min(self.size, length, work // _SHORTEST_SHARE))
-        n_pieces = min(length, n_threads * (1 + work // (n_threads * _LONGEST_CALL)))
-        results: list[Any] = [None] * n_pieces
+    def begin(self, tasks: Sequence[Callable[[], Any]], n_helpers: int) -> Callable[[], list[Any]]:
+        """Set up to so many helpers to these tasks. The function that is returned does the tasks
+        that are left, and gives all results in order. A long task must work through `alone`."""
+        results: list[Any] = [None] * len(tasks)
         tickets = count()
         outcomes: SimpleQueue[Exception | None] = SimpleQueue()
 
-        def take_piece() -> bool:
-            if self._closing or (piece := next(tickets)) >= n_pieces:
-                return False
-            start, stop = length * piece // n_pieces, length * (piece + 1) // n_pieces
-            results[piece] = kernel(start, stop, *args)
-            return True
+        def take_task() -> bool:
+            if self._closed.is_set():
+                raise RuntimeError("The team has been closed.")
+            if (number := next(tickets)) < len(tasks):
+                results[number] = tasks[number]()
+            return number < len(tasks)
 
         def help_out() -> None:
             try:
-                while take_piece():
+                while take_task():
                     outcomes.put(None)
             except Exception as failure:
                 outcomes.put(failure)
 
-        self._hire(n_threads - 1)
-        for _ in range(n_threads - 1):
-            self._tasks.put(help_out)
-        # Only pieces are waited for, and not a helper that a busy machine wakes too late for any.
-        n_own = sum(iter(take_piece, False))
-        for _ in range(n_pieces - n_own):
-            if failure := outcomes.get():
-                raise failure
-        return results
+        def finish() -> list[Any]:
+            # Only tasks are waited for, and not a helper that a busy machine wakes too late.
+            for _ in range(len(tasks) - sum(iter(take_task, False))):
+                if failure := outcomes.get():
+                    raise failure
+            return results
+
+        for _ in range(min(n_helpers, self.size - 1)):
+            self._board[OPEN] = False
+            self._ask(help_out)
+        return finish
+
+    def alone(self) -> "Team":
+        """A team of one, whose work stops with an error once this team is closed."""
+        single = Team(1)
+        single._closed = self._closed
+        return single
+
+    def _hand_out(
+        self, kernel: Callable[..., Any], length: int, work: int, args: tuple[Any, ...]
+    ) -> list[Any]:
+        n_threads = max(1, min(self.size, length, work // _SHORTEST_SHARE))
+        n_pieces = min(length, n_threads * (1 + work // (n_threads * _LONGEST_CALL)))
+        edges = [length * piece // max(1, n_pieces) for piece in range(n_pieces + 1)]
+        pieces = [partial(kernel, start, stop, *args) for start, stop in pairwise(edges)]
+        return self.begin(pieces, n_threads - 1)()
 
     def _watch(self, kernel: SharedKernel) -> None:
         kernel.assist(self._board)
         self._watching.pop()
 
-    def _hire(self, n_helpers: int) -> None:
-        while len(self._helpers) < n_helpers:
+    def _ask(self, task: Callable[[], None]) -> None:
+        if len(self._helpers) < self.size - 1 and not self._idle.acquire(blocking=False):
             self._helpers.append(Thread(target=self._serve, name="dsom", daemon=True))
             self._helpers[-1].start()
+        self._tasks.put(task)
 
     def _serve(self) -> None:
         while task := self._tasks.get():
             task()
+            self._idle.release()
 
 
 def row_chunks(n_rows: int, row_length: int) -> list[slice]:

@@ -10,10 +10,11 @@ from dsom._kernels.jit import kernel, signed, step, unsigned
 from dsom._kernels.lanes import add, load, multiply, spread, subtract, sum_lanes
 from dsom._kernels.swaps import Links
 
-LANES = 16
+N_REGIONS = 32
+_LANES = 16
 _PARTNERS = 8
-# Where a class has fewer bonds than this share of M, they are visited one by one.
-_SPARSE = 1 / 16
+# Where two classes have fewer bonds than this share of M, these are visited one by one.
+_SPARSE = 1 / 8
 N_DRAWS = 1024
 
 
@@ -35,7 +36,7 @@ class Far(NamedTuple):
 
     repulsion: Reals  # [a, b]: the gain for each unit of δ between two different classes
     regions: Indices  # [p]: the region of unit p
-    to_regions: Reals  # [p, r]: the mean δ, padded with zeros to whole lanes
+    to_regions: Reals  # [p, r]: the mean δ, or 0 for a region that a small grid lacks
     field: Reals  # [a, r]: the sum of the repulsion between a and the classes in region r
 
 
@@ -54,35 +55,40 @@ def count_bonds(labels: Indices, links: Links, bonds: Reals) -> float:
 
 
 @step
-def _radiate(near: Near, unit: int, arrives: int, leaves: int, scratch: Reals) -> None:
-    """Update the pull around a unit on which one class takes the place of another."""
-    starts, bonds = near.starts, near.bonds
-    around = near.rings.order[unit, 1 : near.rings.sizes[unit, near.reach]]
-    if starts[arrives + 1] - starts[arrives] + starts[leaves + 1] - starts[
-        leaves
-    ] < 2 * _SPARSE * len(bonds):
-        for mover, sign in ((arrives, np.float32(1)), (leaves, np.float32(-1))):
-            for other in around:
-                pull, closeness = (
-                    near.pull[other],
-                    sign * (np.float32(1) - near.strain[unit, other]),
-                )
-                for k in near.bound[starts[mover] : starts[mover + 1]]:
-                    pull[unsigned(k)] += closeness * bonds[unsigned(mover), unsigned(k)]
-        return
-    for k in range(len(scratch)):
-        scratch[k] = bonds[arrives, k] - bonds[leaves, k]
-    for other in around:
-        pull, closeness = near.pull[other], np.float32(1) - near.strain[unit, other]
-        for k in range(len(pull)):
-            pull[k] += closeness * scratch[k]
+def _shift_pull(near: Near, p: int, q: int, a: int, b: int, scratch: Reals) -> None:
+    """Update the pull around units p and q, when class a leaves p for q and class b comes back."""
+    bonds, strain, one = near.bonds, near.strain, np.float32(1)
+    of_a, of_b = _bound_to(near, a), _bound_to(near, b)
+    sparse = of_a[1] - of_a[0] + of_b[1] - of_b[0] < _SPARSE * len(bonds)
+    for k in range(0 if sparse else len(scratch)):
+        scratch[k] = bonds[b, k] - bonds[a, k]
+    for centre in (p, q):
+        for other in near.rings.order[centre, 1 : near.rings.sizes[centre, near.reach]]:
+            from_p = one - strain[p, other] if other != p else np.float32(0)
+            from_q = one - strain[q, other] if other != q else np.float32(0)
+            pull, change = near.pull[other], from_p - from_q
+            if change == 0 or (centre == q and from_p != 0):  # met around p
+                continue
+            if sparse:
+                for k in near.bound[of_b[0] : of_b[1]]:
+                    pull[unsigned(k)] += change * bonds[b, unsigned(k)]
+                for k in near.bound[of_a[0] : of_a[1]]:
+                    pull[unsigned(k)] -= change * bonds[a, unsigned(k)]
+            else:
+                for k in range(len(pull)):
+                    pull[k] += change * scratch[k]
+
+
+@step
+def _bound_to(near: Near, own: int) -> tuple[int, int]:
+    return near.starts[own], near.starts[own + unsigned(1)]
 
 
 @step
 def _far_gain(far: Far, p: int, q: int, a: int, b: int) -> float:
     """Of moving class a from unit p to q, and class b back."""
-    width, total = unsigned(far.field.shape[1]), spread(np.float32(0))
-    for first in range(0, far.field.shape[1], LANES):
+    width, total = unsigned(N_REGIONS), spread(np.float32(0))
+    for first in range(0, N_REGIONS, _LANES):
         r = unsigned(first)
         moved = subtract(load(far.to_regions, q * width + r), load(far.to_regions, p * width + r))
         felt = subtract(load(far.field, a * width + r), load(far.field, b * width + r))
@@ -94,15 +100,12 @@ def _far_gain(far: Far, p: int, q: int, a: int, b: int) -> float:
 
 
 @step
-def _exchange(near: Near, far: Far, p: int, q: int, a: int, b: int, scratch: Reals) -> None:
-    for unit, arrives, leaves in ((p, b, a), (q, a, b)):
-        _radiate(near, unit, signed(arrives), signed(leaves), scratch)
+def _shift_field(far: Far, p: int, q: int, a: int, b: int) -> None:
     here, there = unsigned(far.regions[p]), unsigned(far.regions[q])
-    if here != there:
-        for k in range(len(scratch)):
-            change = far.repulsion[b, k] - far.repulsion[a, k]
-            far.field[k, here] += change
-            far.field[k, there] -= change
+    for k in range(len(far.field) if here != there else 0):
+        change = far.repulsion[b, k] - far.repulsion[a, k]
+        far.field[k, here] += change
+        far.field[k, there] -= change
 
 
 @kernel
@@ -158,6 +161,7 @@ def anneal(
                 gain += emphasis * _far_gain(far, p, q, a, b)
                 least = -heat * noise[(state >> unsigned(34)) % unsigned(N_DRAWS)]
                 if gain > least and gain != 0 and p != q:
-                    _exchange(near, far, p, q, a, b, scratch)
+                    _shift_pull(near, p, q, a, b, scratch)
+                    _shift_field(far, p, q, a, b)
                     classes[p], classes[q], places[a], places[b] = b, a, q, p
                     break

@@ -10,7 +10,7 @@ import numpy as np
 
 from dsom._base.types import Floats, Indices, Reals
 from dsom._kernels.jit import kernel, step, template, unsigned
-from dsom._kernels.lanes import load, load_double, lowest_lane, subtract
+from dsom._kernels.lanes import count_bits, lanes_at_most, load, load_double, prefetch, spread
 
 _LEAST_GAIN = 1e-9
 # A swap may buy order with at most this share of an average class's error.
@@ -60,6 +60,8 @@ class _Classes(NamedTuple):
 @step
 def _find_backup(matrix: Reals, medoids: Medoids, item: int) -> None:
     label, second, backup = medoids.labels[item], np.inf, 0
+    for prototype in medoids.prototypes:
+        prefetch(matrix, item * matrix.shape[1] + prototype)
     for unit in range(len(medoids.prototypes)):
         value = matrix[item, unsigned(medoids.prototypes[unit])]
         if value < second and unit != label:
@@ -87,16 +89,19 @@ def _index_classes(medoids: Medoids, classes: _Classes) -> None:
 
 
 @step
-def _attracted(row: Reals, second: Floats, found: Indices) -> int:
-    """List the items that are nearer to the candidate than to their backup."""
-    count = 0
-    for first in range(0, len(row), 8):
-        whole_line = first + 8 <= len(row)
-        if whole_line and lowest_lane(subtract(load_double(row, first), load(second, first))) >= 0:
-            continue
-        for item in range(first, min(first + 8, len(row))):
-            found[unsigned(count)] = item
-            count += row[unsigned(item)] < second[unsigned(item)]
+def _attracted(row: Reals, upcoming: Reals, second: Floats, found: Indices) -> int:
+    """List the items that are nearer to the candidate than to their backup. Meanwhile the upcoming
+    row is fetched."""
+    count, in_lines = 0, len(row) - len(row) % 8
+    for first in range(0, in_lines, 8):
+        prefetch(upcoming, first)
+        nearer = 255 - lanes_at_most(load(second, first), load_double(row, first))
+        while nearer:
+            found[unsigned(count)] = first + count_bits(~nearer & (nearer - 1))
+            count, nearer = count + 1, nearer & (nearer - 1)
+    for item in range(in_lines, len(row)):
+        found[count] = item
+        count += row[item] < second[item]
     return count
 
 
@@ -112,11 +117,14 @@ def _error_changes(
         share, nearest = medoids.shares[item], medoids.nearest[item]
         shared += share * min(row[item] - nearest, 0.0)
         changes[medoids.labels[item]] += share * (max(row[item], nearest) - medoids.second[item])
-    best, lowest = 0, np.inf
     for unit in range(len(changes)):
         changes[unit] += shared
-        if changes[unit] < lowest:
-            best, lowest = unit, changes[unit]
+    best, lowest = 0, np.inf
+    for first in range(0, len(changes), 8):
+        if first + 8 > len(changes) or lanes_at_most(load(changes, first), spread(lowest)):
+            for unit in range(first, min(first + 8, len(changes))):
+                if changes[unsigned(unit)] < lowest:
+                    best, lowest = unit, changes[unsigned(unit)]
     return best
 
 
@@ -191,12 +199,17 @@ def _new_classes(medoids: Medoids) -> _Classes:
 
 @template
 def _judge(
-    row: Reals, candidate: int, medoids: Medoids, classes: _Classes, bargain: Bargain
+    row: Reals,
+    upcoming: Reals,
+    candidate: int,
+    medoids: Medoids,
+    classes: _Classes,
+    bargain: Bargain,
 ) -> tuple[int, int, float]:
     """The unit that the candidate wins, or -1; the number of moves that this means; and the least
     change in error that it offers. The totals are updated for a win."""
     totals, changes, price = medoids.totals, classes.changes, bargain.price
-    attracted = classes.attracted[: _attracted(row, medoids.second, classes.attracted)]
+    attracted = classes.attracted[: _attracted(row, upcoming, medoids.second, classes.attracted)]
     best = _error_changes(row, attracted, medoids, classes.removal, changes)
     own, backup = medoids.labels[candidate], medoids.backups[candidate]
     allowance = _MOST_SACRIFICED * totals[0] / len(changes) if price else 0.0
@@ -223,9 +236,12 @@ def try_swaps(
     """Offer each candidate in turn. Not for several threads. Returns the number of swaps."""
     classes, swaps = _new_classes(medoids), 0
     _index_classes(medoids, classes)
-    for candidate in candidates[start:stop]:
+    for offer in range(start, stop):
+        candidate, upcoming = candidates[offer], matrix[candidates[min(offer + 1, stop - 1)]]
         if medoids.nearest[candidate] > 0:
-            unit, count, _ = _judge(matrix[candidate], candidate, medoids, classes, bargain)
+            unit, count, _ = _judge(
+                matrix[candidate], upcoming, candidate, medoids, classes, bargain
+            )
             if unit >= 0:
                 medoids.prototypes[unit] = candidate
                 _swap(matrix, matrix[candidate], unit, classes.moves[:count], medoids)
@@ -253,7 +269,9 @@ def try_streamed(
     for offer in range(start, stop):
         row, candidate = rows[offer], candidates[offer]
         if medoids.nearest[candidate] > 0:
-            unit, count, shortfalls[candidate] = _judge(row, candidate, medoids, classes, bargain)
+            unit, count, shortfalls[candidate] = _judge(
+                row, row, candidate, medoids, classes, bargain
+            )
             if unit >= 0:
                 shortfalls[prototypes[unit]], prototypes[unit] = 0.0, candidate
                 for item in range(len(row)):

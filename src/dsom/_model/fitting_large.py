@@ -152,7 +152,7 @@ class _Fit:
         sizes = np.bincount(medoids.labels, medoids.shares, n_units).astype(np.float64)
         contrasts = few.ranked.standardised(few.pairs.mean)
         arranger = Arranger(topology, links.strain, bonds, contrasts, sizes)
-        return min(arranger.attempts(self._rng), key=score)
+        return min(arranger.begin(self._rng, self._team)(), key=score)
 
     def _few_of_each(self, medoids: Medoids, judges: Batch) -> _Members:
         n_units, team = self._topology.n_units, self._team

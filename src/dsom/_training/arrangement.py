@@ -1,13 +1,14 @@
 """Give each class a unit, so that linked classes are adjacent and dissimilar ones far apart."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from dsom._base.team import Team
 from dsom._base.types import Floats, Indices, Reals
 from dsom._grid import Grid
-from dsom._kernels.arrangement import LANES, N_DRAWS, Far, Near, anneal
+from dsom._kernels.arrangement import N_DRAWS, N_REGIONS, Far, Near, anneal
 from dsom._training.topology import Topology
 
 # By hops between a link's ends. Neighbours cannot all share a unit, so one hop is free.
@@ -20,7 +21,6 @@ _TEMPERATURES = np.r_[np.geomspace(2, 0.35, 100), np.geomspace(0.35, 0.04, 300),
 # and it is frozen by the time that the heat lets the bonds form.
 _EMPHASES = np.r_[np.geomspace(100, 10, 100), np.geomspace(10, 1, 150), np.ones(155)]
 _OFFERS = 32
-_REGIONS = 32
 _LANDMARKS = 200
 _TURNS = 12
 # Annealing is a lottery, and on a small grid more tickets are cheap: this many units in all.
@@ -51,15 +51,20 @@ class Arranger:
         starts = np.searchsorted(classes, np.arange(n_units + 1))
         reach = min(len(_STRAIN) - 2, topology.rings.sizes.shape[1] - 1)
         self._near = Near(bonds, starts, bound, bonds, strain, topology.rings, reach)
-        scale = 2 * _LAYOUT_WEIGHT / (grid.distances.std() or 1.0)
+        scale = 2 * _LAYOUT_WEIGHT / (_deviation(grid.distances) or 1.0)
         repulsion = contrasts * np.outer(*[(scale**0.5 * shares).astype(np.float32)] * 2)
         np.fill_diagonal(repulsion, 0)
         regions, to_regions = _regions(grid)
         self._far = Far(repulsion, regions, to_regions, to_regions)
 
-    def attempts(self, rng: np.random.Generator) -> Iterator[Indices]:
+    def begin(self, rng: np.random.Generator, team: Team) -> Callable[[], list[Indices]]:
+        """Set the helpers to anneal. The function that is returned gives the arrangements."""
         count = int(np.clip(_UNITS_ANNEALED // self._grid.n_units, 1, _TURNS))
-        return (self._annealed(start, rng) for start in self._projections()[:count])
+        starts, seeds = self._projections()[:count], rng.integers(2**63, size=count)
+        attempts = zip(starts, seeds, strict=True)
+        return team.begin(
+            [partial(self._annealed, *each, team.alone()) for each in attempts], count
+        )
 
     def _projections(self) -> list[Indices]:
         """The classes as classical scaling lays them out, at several turns. Those that suit the
@@ -74,7 +79,8 @@ class Arranger:
             ranked.append((-(points[classes] * positions).sum(), turn, classes))
         return [classes for _, _, classes in sorted(ranked)]
 
-    def _annealed(self, start: Indices, rng: np.random.Generator) -> Indices:
+    def _annealed(self, start: Indices, seed: int, alone: Team) -> Indices:
+        rng = np.random.default_rng(seed)
         near = self._near._replace(pull=np.zeros_like(self._near.bonds))
         far = self._far._replace(field=np.zeros_like(self._far.to_regions))
         count = round(len(_EMPHASES) * np.clip(_UNITS_SWEPT_FULLY / len(start), 0.25, 1))
@@ -83,8 +89,13 @@ class Arranger:
         noise = rng.exponential(size=N_DRAWS).astype(np.float32)
         seeds = rng.integers(2**63, size=len(temperatures), dtype=np.uint64)
         classes, schedule = start.copy(), (temperatures, _EMPHASES[sweeps], noise, seeds, _OFFERS)
-        Team(1).run(anneal, len(seeds), 20 * len(start) ** 2, classes, near, far, *schedule)
+        alone.run(anneal, len(seeds), 20 * len(start) ** 2, classes, near, far, *schedule)
         return classes
+
+
+def _deviation(table: Floats) -> float:
+    """As ``table.std()``, without a copy."""
+    return float(np.sqrt(np.einsum("pq,pq", table, table) / table.size - table.mean() ** 2))
 
 
 def _principal_axes(contrasts: Reals, shares: Floats) -> Floats:
@@ -126,11 +137,11 @@ def _match(points: Floats, positions: Floats) -> Indices:
 def _regions(grid: Grid) -> tuple[Indices, Reals]:
     """Each unit's region, around centres as far apart as can be; and its mean δ to each."""
     centres, gaps = [0], grid.distances[0]
-    while len(centres) < min(_REGIONS, grid.n_units):
+    while len(centres) < min(N_REGIONS, grid.n_units):
         centres.append(int(gaps.argmax()))
         gaps = np.minimum(gaps, grid.distances[centres[-1]])
     regions = grid.distances[centres].argmin(axis=0)
-    to_regions = np.zeros((grid.n_units, -(-len(centres) // LANES) * LANES), np.float32)
+    to_regions = np.zeros((grid.n_units, N_REGIONS), np.float32)
     for region in range(len(centres)):
         to_regions[:, region] = grid.distances[regions == region].mean(axis=0)
     return regions, to_regions

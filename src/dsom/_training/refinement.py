@@ -1,9 +1,11 @@
-"""Improve a trained median map by swapping prototypes and rearranging them on the grid.
+"""Find a better map than the trained one, by swapping prototypes and arranging them on the grid.
 
 The objective is the product of the quantisation error and the *disorder*: the share of links
 between near items that the map stretches, plus a part of what its layout lacks. Being a product,
 it weighs a percent of one against a percent of the other, whatever the scale of the data.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from dsom._training.fast import FastSteps
 from dsom._training.links import link, nearest_others
 from dsom._training.loop import Job, train
 from dsom._training.ranks import layout, rank_pairs
+from dsom._training.tiling import alike_together
 
 # Added to the disorder, so that a map without any still weighs its error.
 _DISORDER_FLOOR = 0.05
@@ -26,27 +29,41 @@ _LAYOUT_WEIGHT = 0.6
 _PAIRS = 20_000
 # From this layout on, the data may fit the grid so well that a smooth sheet is the best map.
 _SHEET_LIKE = 0.7
+# With no more items than this to a unit, smoothing costs more in error than it gains in order.
+_ITEMS_TO_SMOOTH = 2
 # Too narrow to twist or collapse a map that is ordered.
 _SMOOTHING_RADII = np.geomspace(2, 0.4, 15)
 
 
-def refine(prototypes: Indices, job: Job) -> tuple[Indices, Indices, float]:
-    """Better prototypes, distinct as far as the items are; their labels; and the objective."""
-    if len(prototypes) == 1:
-        return prototypes, np.zeros(len(job.data.matrix), np.int64), 0.0
-    search = _Search(job, prototypes)
-    arranged = search.arrange(search.loosen())
-    best, smooth = search.swap(arranged.prototypes, passes=3), search.trained
-    if search.layout(arranged) > _SHEET_LIKE:
-        smooth = min(smooth, search.smooth(arranged.prototypes), key=search.objective)
-    if search.objective(smooth)[0] < 1.3 * search.objective(best)[0]:  # within reach of swaps
-        best = min(best, search.swap(search.make_distinct(smooth), passes=2), key=search.objective)
-    return best.prototypes, best.labels, search.objective(best)[0]
+class Refinement:
+    """Begins before training, whose map it needs only at the end: as a limit and as a rival.
+    Meanwhile a helper can anneal."""
+
+    def __init__(self, job: Job) -> None:
+        self._search = _Search(job)
+        self._arranged = self._search.arrange(self._search.loosen(job.start))
+
+    def finish(self, prototypes: Indices) -> tuple[Indices, Indices, float]:
+        """Better prototypes than these, distinct as far as the items are; their labels; and the
+        objective."""
+        search = self._search
+        arranged, smooth = self._arranged(), search.place(prototypes)
+        limit = smooth.totals[0]
+        if arranged.totals[0] > limit:
+            arranged = search.arrange(search.loosen(prototypes))()
+        best = search.swap(arranged.prototypes, passes=3, error_limit=limit)
+        crowded = len(arranged.labels) > _ITEMS_TO_SMOOTH * len(prototypes)
+        if crowded and search.layout(arranged) > _SHEET_LIKE:
+            smooth = min(smooth, search.smooth(arranged.prototypes), key=search.objective)
+        if search.objective(smooth)[0] < 1.3 * search.objective(best)[0]:  # within reach of swaps
+            rival = search.swap(search.make_distinct(smooth), passes=2, error_limit=limit)
+            best = min(best, rival, key=search.objective)
+        return best.prototypes, best.labels, search.objective(best)[0]
 
 
 def good_classes(prototypes: Indices, job: Job) -> Indices:
     """Distinct prototypes with a low error, regardless of the grid."""
-    return prototypes if len(prototypes) == 1 else _Search(job, prototypes).loosen().prototypes
+    return prototypes if len(prototypes) == 1 else _Search(job).loosen(prototypes).prototypes
 
 
 def objective(error: float, stretched: float, layout: float) -> tuple[float, float]:
@@ -61,7 +78,7 @@ def price_of_order(medoids: Medoids) -> float:
 
 
 class _Search:
-    def __init__(self, job: Job, trained: Indices) -> None:
+    def __init__(self, job: Job) -> None:
         self._job, self._matrix, self._alone = job, job.data.matrix, Team(1)
         weights = job.data.weights / job.data.weights.max()
         self._shares = weights / weights.sum()
@@ -69,13 +86,14 @@ class _Search:
             nearest_others(self._matrix, job.team), self._shares, strain_of(job.topology.grid)
         )
         self._pairs = rank_pairs(self._matrix, weights, _PAIRS, seed=1)
-        self.trained = self.place(trained)
 
     def objective(self, medoids: Medoids) -> tuple[float, float]:
         return objective(medoids.totals[0], medoids.totals[1], self.layout(medoids))
 
-    def loosen(self) -> Medoids:
-        return self.swap(self.make_distinct(self.trained), passes=4, mind_the_grid=False)
+    def loosen(self, prototypes: Indices) -> Medoids:
+        loose = self.swap(self.make_distinct(self.place(prototypes)), passes=4).prototypes
+        # Like classes get near numbers, which keeps what annealing reads together in memory.
+        return self.place(alike_together(self._matrix, loose))
 
     def layout(self, medoids: Medoids) -> float:
         return layout(self._pairs, medoids.labels, self._job.topology)
@@ -101,21 +119,22 @@ class _Search:
             unserved[item] = 0
         return distinct
 
-    def swap(self, prototypes: Indices, passes: int, mind_the_grid: bool = True) -> Medoids:
-        """Offer every item as a prototype, ``passes`` times or until few are taken."""
+    def swap(self, prototypes: Indices, passes: int, error_limit: float | None = None) -> Medoids:
+        """Offer every item as a prototype, ``passes`` times or until few are taken. With a limit
+        on the error, order counts too."""
         medoids, n_items = self.place(prototypes), len(self._matrix)
         self._job.team.run(find_backups, n_items, 4 * len(prototypes), self._matrix, medoids)
         for _ in range(passes):
-            price = price_of_order(medoids) if mind_the_grid else 0.0
-            bargain = Bargain(self._links, price, self.trained.totals[0])
+            price = 0.0 if error_limit is None else price_of_order(medoids)
+            bargain = Bargain(self._links, price, error_limit or 0.0)
             offers = self._matrix, self._job.rng.permutation(n_items), medoids, bargain
             swaps = self._alone.run(try_swaps, n_items, 200 * n_items, *offers)
             if sum(swaps) <= len(prototypes) // 25:
                 break
         return self.place(medoids.prototypes)
 
-    def arrange(self, medoids: Medoids) -> Medoids:
-        """The same classes, on the best units that annealing finds."""
+    def arrange(self, medoids: Medoids) -> Callable[[], Medoids]:
+        """Begin to anneal. The function that is returned gives the classes on their best units."""
         job, labels, n_units = self._job, medoids.labels, len(medoids.prototypes)
         bonds = np.zeros((n_units, n_units), np.float32)
         count_bonds(labels, self._links, bonds)
@@ -123,8 +142,10 @@ class _Search:
         shares = np.bincount(labels, self._shares, n_units).astype(np.float64)
         contrasts = self._pairs.standardised(pairs.mean)
         arranger = Arranger(job.topology, self._links.strain, bonds, contrasts, shares)
-        maps = (self.place(medoids.prototypes[order]) for order in arranger.attempts(job.rng))
-        return min(maps, key=self.objective)
+        orders = arranger.begin(job.rng, job.team)
+        return lambda: min(
+            (self.place(medoids.prototypes[order]) for order in orders()), key=self.objective
+        )
 
     def smooth(self, prototypes: Indices) -> Medoids:
         """The map after a short run of the paper's algorithm."""

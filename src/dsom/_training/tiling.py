@@ -12,7 +12,7 @@ def new_tiles(matrix: Reals, n_units: int) -> Tiles:
     n_stacks = -(-len(matrix) // TILE**2)
     items = np.arange(n_stacks * TILE**2) % len(matrix)
     # Like tiles are dealt to different stacks, so that the threads get equal work.
-    dealt = np.reshape(_halved(matrix, items), (TILE, n_stacks, TILE)).swapaxes(0, 1)
+    dealt = alike_together(matrix, items).reshape(TILE, n_stacks, TILE).swapaxes(0, 1)
     return Tiles(
         np.ascontiguousarray(dealt, np.uint32).reshape(-1, TILE),
         aligned_zeros((n_stacks * TILE, n_units, TILE), np.float32),
@@ -31,11 +31,12 @@ def new_suspects(tiles: Tiles) -> Suspects:
     )
 
 
-def _halved(matrix: Reals, items: Indices) -> list[Indices]:
-    """Split between two items that are far apart, again and again."""
-    if len(items) == TILE:
-        return [np.sort(items)]
+def alike_together(matrix: Reals, items: Indices) -> Indices:
+    """Split the items between two that are far apart, and so on down to rising runs of 16."""
+    if len(items) <= TILE:
+        return np.sort(items)
     to_one = matrix[items[matrix[items[0]][items].argmax()]][items]
     to_other = matrix[items[to_one.argmax()]][items]
-    items, half = items[(to_one - to_other).argsort(kind="stable")], len(items) // TILE // 2 * TILE
-    return _halved(matrix, items[:half]) + _halved(matrix, items[half:])
+    items = items[(to_one - to_other).argsort(kind="stable")]
+    half = max(1, len(items) // TILE // 2) * TILE
+    return np.append(alike_together(matrix, items[:half]), alike_together(matrix, items[half:]))
