@@ -129,14 +129,14 @@ def test_what_is_compiled_ahead_is_what_a_map_needs():
     program = """
 import numpy, dsom
 from dsom._app.head_start import compile_second_halves
-from dsom._kernels import arrangement as a, classes as c, filtering as f, smoothing as s
+from dsom._kernels import arrangement as a, filtering as f, smoothing as s
 from dsom._kernels import verifying as v
-kernels = a.anneal, c.sum_blocks, f.filter_stacks.lead, v.verify_suspects.lead, s.fill_stage
+kernels = a.anneal, f.filter_stacks.lead, v.verify_suspects.lead, s.fill_stage
 for run in (compile_second_halves, lambda: dsom.make_map(1 - numpy.eye(20))):
     run()
     print(*(len(kernel.signatures) for kernel in kernels))
 """
-    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["1"] * 10
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["1"] * 8
 
 
 def test_a_helper_that_wakes_late_is_not_waited_for(monkeypatch):

@@ -16,7 +16,6 @@ from dsom._kernels.arrangement import anneal
 from dsom._kernels.jit import awaits_compiling
 from dsom._kernels.sums import Terms
 from dsom._training.arrangement import Arranger, strain_of
-from dsom._training.classes import class_pairs
 from dsom._training.fast import FastSteps
 from dsom._training.topology import Topology
 
@@ -44,7 +43,6 @@ def compile_second_halves() -> None:
     topology, team, units = Topology(Grid.hexagonal(2, 2)), Team(1), np.arange(4)
     matrix, shares, bonds = read_only(1 - np.eye(4)), np.full(4, 0.25), np.zeros((4, 4), np.float32)
     FastSteps(Terms(matrix, shares, True), topology, team).represent(units, units, shares > 0, 1.0)
-    class_pairs(matrix, units, shares, 4, team)
     arranger = Arranger(topology, strain_of(topology.grid), bonds, bonds, shares)
     arranger.begin(np.random.default_rng(0), team)()
 

@@ -37,8 +37,8 @@ TILE = 16
 
 class Tiles(NamedTuple):
     candidates: NDArray[np.uint32]  # [t, lane]: a candidate k, rising; some fill two places
-    sums: Reals  # [t, u, lane]: its D(u,k)
-    minima: Reals  # [t // 16, u, t % 16]: the lowest of these
+    sums: Reals  # [t, 16 u + lane]: its D(u,k)
+    minima: Reals  # [t // 16, 16 u + t % 16]: the lowest of these
 
 
 class Suspects(NamedTuple):
@@ -67,8 +67,8 @@ def _refresh(first: int, last: int, sums: Floats, stale: Indices, tiles: Tiles) 
             prefetch(tiles.sums, (tile * n_units + following) * TILE)
             line = gather_single(sums, unit * stride, tiles.candidates, tile * TILE)
             store(tiles.sums, (tile * n_units + unit) * TILE, line)
-            minima = tiles.minima[unsigned(tile >> 4), unsigned(unit)]
-            minima[unsigned(tile & 15)] = lowest_lane(line)
+            place = unsigned(unit * TILE + (tile & 15))
+            tiles.minima[unsigned(tile >> 4), place] = lowest_lane(line)
 
 
 @step
@@ -97,7 +97,8 @@ def _list_suspects(
             if lanes_at_most(line, spread(ceilings[unit])):
                 lowest = lowest_lane(line)
                 ceiling = _ceiling(lowest, slack)
-                ceilings[unit] = min(ceilings[unit], ceiling)
+                if ceiling < ceilings[unit]:
+                    ceilings[unit] = ceiling
                 lanes = lanes_at_most(line, spread(ceiling))
                 for lane in range(TILE):
                     lanes &= ~((tiles.candidates[tile, lane] == prototypes[unit]) << lane)
@@ -130,7 +131,7 @@ def filter_stacks(
     between, result = line_buffer(first, tiles.sums), line_buffer(first, tiles.sums)
     lists = np.empty((5, first.targets.size + 1), np.uint16)
     marks, listed = Marks(lists[0], lists[1], lists[2], lists[3]), lists[4]
-    two_stages, ceilings = len(second.counts) > 0, np.empty(n_units + 1, np.float32)
+    two_stages, ceilings = len(second.counts) > 0, np.empty(n_units + 1, tiles.sums.dtype)
     for unit in range(n_units):
         ceilings[unit] = _ceiling(to_beat[unit], slack) if to_beat[unit] < np.inf else -1
     marks.units[n_units], ceilings[n_units] = 0, -1  # the target that pads a block

@@ -96,7 +96,7 @@ def _fill_groups(groups: Groups, rings: Rings) -> tuple[int, int]:
         row = prototypes[unit]
         units[starts[of_row[row] + 1] - count[row]] = unit
         count[row] -= 1
-    return n_groups, _survey(groups, n_groups, rings)
+    return n_groups, _survey(groups, signed(n_groups), rings)
 
 
 @step

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 
 from dsom._kernels.cache import ForgivingCache
-from dsom._kernels.inlining import InliningCompiler
+from dsom._kernels.compilers import InliningCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,7 +27,7 @@ def kernel(function: Function) -> Function:
     """Compile on first use, and cache on disk if some folder is writable."""
     # Numba's cache overlooks edits to callees in other files, but it is filed under this name.
     function.__qualname__ += f"_{_SOURCES:08x}"
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
     dispatcher._cache = ForgivingCache(function)
     return cast(Function, dispatcher)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsom._base.types import Flags, Floats, Indices, Reals
-from dsom._kernels.jit import kernel, step, unsigned
+from dsom._kernels.jit import kernel, piece, step, unsigned
 from dsom._kernels.lanes import (
     LINE_BYTES,
     add,
@@ -21,6 +21,7 @@ from dsom._kernels.lanes import (
     store,
     subtract,
 )
+from dsom._kernels.sharing import shared
 from dsom._kernels.sums import Classes, Terms, counting_sort, members_of, term
 
 NOWHERE = -1
@@ -52,12 +53,12 @@ def plan_moves(old: Indices, new: Indices, n_units: int, whole: bool) -> Moves:
 def _plan(
     old: Indices, new: Indices, whole: bool, heirs: Indices, changed: Flags, moves: Indices
 ) -> int:
-    reusable, counters = whole and old[0] != NOWHERE, np.empty((2, len(heirs) + 2), np.int64)
-    classes = Classes(np.empty(len(new), np.int64), counters[0])
+    reusable, counters = whole and old[0] != NOWHERE, np.empty(2 * len(heirs) + 4, np.int64)
     counters[:] = 0
+    classes, spare = Classes(np.empty(len(new), np.int64), counters[len(heirs) + 2 :]), counters
     counting_sort(old if reusable else new, classes.members, classes.starts)
-    _choose_heirs(old, new, classes, reusable, heirs, changed, counters[1])
-    return _list_moves(old, new, classes, heirs, moves, counters[1])
+    _choose_heirs(old, new, classes, reusable, heirs, changed, spare)
+    return _list_moves(old, new, classes, heirs, moves, spare)
 
 
 @step
@@ -152,8 +153,8 @@ def _move_together(
                 sums[source, k] -= moved
 
 
-@kernel
-def move_rows(start: int, stop: int, terms: Terms, moves: Moves, sums: Floats) -> None:
+@piece
+def apply_moves(start: int, stop: int, terms: Terms, moves: Moves, sums: Floats) -> None:
     """Apply the moves to these columns of ``sums[u, k]`` = D(u,k). O(N) a moved item."""
     spare = np.empty((len(sums), _CARRIED_COLUMNS))
     for left in range(start, stop, _CARRIED_COLUMNS):
@@ -169,6 +170,12 @@ def move_rows(start: int, stop: int, terms: Terms, moves: Moves, sums: Floats) -
             last += 1
         _move_together(start, stop, terms, moves.items[first:last], source, target, sums)
         first = last
+
+
+@shared
+def move_rows(start: int, stop: int, terms: Terms, moves: Moves, sums: Floats) -> int:
+    apply_moves(start, stop, terms, moves, sums)
+    return 0
 
 
 @step

@@ -37,27 +37,30 @@ def _offer(
 
 
 @step
+def _absence(place: int, last: int) -> float:
+    return 0.0 if place <= last else np.inf
+
+
+@step
 def _two_nearest(matrix: Reals, rows: Indices, start: int, stop: int, found: Floats) -> None:
     """Fill ``found`` with each item's two lowest values in these rows, and the lowest's place."""
     nearest, second, winner = found[0], found[1], found[2]
     for k in range(stop - start):
         nearest[k] = second[k] = np.inf
-    in_fours = len(rows) - len(rows) % 4
+    last = len(rows) - 1
     # Four streams at once keep the memory busy and quarter the stores.
-    for g in range(0, in_fours, 4):
-        a, b = matrix[rows[g], start:stop], matrix[rows[g + 1], start:stop]
-        c, d = matrix[rows[g + 2], start:stop], matrix[rows[g + 3], start:stop]
+    for g in range(0, len(rows), 4):
+        a, b = matrix[rows[g], start:stop], matrix[rows[min(g + 1, last)], start:stop]
+        c, d = (
+            matrix[rows[min(g + 2, last)], start:stop],
+            matrix[rows[min(g + 3, last)], start:stop],
+        )
+        to_b, to_c, to_d = _absence(g + 1, last), _absence(g + 2, last), _absence(g + 3, last)
         for k in range(len(a)):
             low, next_low, place = _offer(a[k] * 1.0, g + 0.0, nearest[k], second[k], winner[k])
-            low, next_low, place = _offer(b[k] * 1.0, g + 1.0, low, next_low, place)
-            low, next_low, place = _offer(c[k] * 1.0, g + 2.0, low, next_low, place)
-            nearest[k], second[k], winner[k] = _offer(d[k] * 1.0, g + 3.0, low, next_low, place)
-    for g in range(in_fours, len(rows)):
-        a = matrix[rows[g], start:stop]
-        for k in range(len(a)):
-            nearest[k], second[k], winner[k] = _offer(
-                a[k] * 1.0, g + 0.0, nearest[k], second[k], winner[k]
-            )
+            low, next_low, place = _offer(b[k] + to_b, g + 1.0, low, next_low, place)
+            low, next_low, place = _offer(c[k] + to_c, g + 2.0, low, next_low, place)
+            nearest[k], second[k], winner[k] = _offer(d[k] + to_d, g + 3.0, low, next_low, place)
 
 
 @step

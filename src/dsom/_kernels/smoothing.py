@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsom._base.types import Flags, Indices, Reals, Units
-from dsom._kernels.jit import kernel, signed, step, unsigned
+from dsom._kernels.jit import kernel, piece, signed, step, unsigned
 from dsom._kernels.lanes import LINE_BYTES, fused_add, load, spread, store
 
 BLOCK = 5
@@ -127,10 +127,10 @@ def apply_marked(
     return count
 
 
-@kernel
+@piece
 def line_buffer(stage: Stage, tiles: Reals) -> Reals:
     """Room for the outputs of a stage, starting on a cache line."""
-    width, n_lines = tiles.shape[2], stage.targets.size + 1
+    width, n_lines = LINE_BYTES // tiles.itemsize, stage.targets.size + 1
     raw = np.empty((n_lines + 1) * width, tiles.dtype)
     skip = signed(-signed(raw.ctypes.data) % LINE_BYTES) // raw.itemsize
     return raw[skip : skip + n_lines * width]

@@ -39,11 +39,16 @@ def members_of(classes: Classes, unit: int) -> tuple[int, int]:
 
 def sort_into_classes(labels: Indices, n_units: int) -> Classes:
     members, starts = np.empty(len(labels), np.int64), np.zeros(n_units + 2, np.int64)
-    counting_sort(labels, members, starts)
+    _sort(labels, members, starts)
     return Classes(members, starts[:-1])
 
 
 @kernel
+def _sort(labels: Indices, members: Indices, starts: Indices) -> None:
+    counting_sort(labels, members, starts)
+
+
+@step
 def counting_sort(labels: Indices, members: Indices, starts: Indices) -> None:
     for unit in labels:
         starts[unit + 2] += 1

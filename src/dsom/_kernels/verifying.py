@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dsom._base.types import Floats, Indices, Units
+from dsom._base.types import Floats, Indices, Reals, Units
 from dsom._kernels.filtering import TILE, Suspects
 from dsom._kernels.jit import kernel, signed, step, unsigned
 from dsom._kernels.lanes import (
@@ -20,7 +20,7 @@ from dsom._kernels.lanes import (
     store,
     where_less,
 )
-from dsom._kernels.moves import Moves, move_rows
+from dsom._kernels.moves import Moves, apply_moves
 from dsom._kernels.sharing import shared
 from dsom._kernels.sums import Terms
 
@@ -68,7 +68,7 @@ def move_and_weigh(
 ) -> int:
     """Apply the moves to these lines of columns, and set ``best[j]`` to the S of each prototype
     among them, or to infinity where no item is in reach. Returns their number."""
-    move_rows(start * LINE, min(stop * LINE, len(terms.matrix)), terms, moves, sums)
+    apply_moves(start * LINE, min(stop * LINE, len(terms.matrix)), terms, moves, sums)
     pairs, totals, count = np.empty((len(sums), 2), np.uint32), np.empty(len(sums)), 0
     for unit in range(len(sums)):
         pairs[count, 0], pairs[count, 1] = unit, prototypes[unit]
@@ -117,6 +117,17 @@ def _weigh_tile(
                 break
 
 
+@step
+def _prepare(start: int, stop: int, by_stack: Reals, lowest: Reals, best: Floats) -> None:
+    for stack in range(len(by_stack)):
+        for unit in range(len(lowest)):
+            if stack == 0 or by_stack[stack, unit] < lowest[unit]:
+                lowest[unit] = by_stack[stack, unit]
+    for stack in range(start, stop):
+        for unit in range(len(lowest)):
+            best[stack, unit] = np.inf
+
+
 @shared
 def verify_suspects(
     start: int,
@@ -130,14 +141,11 @@ def verify_suspects(
     """Put each unit's best suspect in these stacks, and its S, in one of their rows of
     ``by_stack``. Returns the number of suspects."""
     n_units, n_pairs, n_suspects = len(sums), 0, 0
-    kept, ceilings = np.empty((2, n_units), np.uint16), np.empty(n_units, np.float32)
+    kept, ceilings = np.empty((2, n_units), np.uint16), np.empty(n_units, suspects.lowest.dtype)
     pairs = np.empty(((stop - start) * TILE * _FEW + 1, 2), np.uint32)
     columns, totals = np.empty((len(near.classes) + 1, TILE)), np.empty(len(pairs))
     units, lanes, winners, best = kept[0], kept[1], by_stack[0][start], by_stack[1][start]
-    ceilings[:], by_stack[1][start:stop] = np.inf, np.inf
-    for stack in range(len(suspects.ceilings)):
-        for unit in range(n_units):
-            ceilings[unit] = min(ceilings[unit], suspects.ceilings[stack, unit])
+    _prepare(start, stop, suspects.ceilings, ceilings, by_stack[1])
     for tile in range(start * TILE, stop * TILE):
         n_kept = count = 0
         for place in range(suspects.counts[tile]):

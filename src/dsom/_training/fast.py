@@ -31,7 +31,7 @@ class FastSteps:
         self._prototypes = np.full(n_units, NOWHERE)
         self._sums = aligned_zeros((n_units, -(-n_items // LINE) * LINE), np.float64)
         self._tiles = new_tiles(terms.matrix, n_units)
-        self._suspects = new_suspects(self._tiles)
+        self._suspects = new_suspects(self._tiles, n_units)
         shape = self._suspects.ceilings.shape
         self._by_stack = np.empty(shape, np.int64), np.empty(shape)
         self._smoother = Smoother(topology, np.float32)

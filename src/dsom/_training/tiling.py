@@ -15,19 +15,19 @@ def new_tiles(matrix: Reals, n_units: int) -> Tiles:
     dealt = alike_together(matrix, items).reshape(TILE, n_stacks, TILE).swapaxes(0, 1)
     return Tiles(
         np.ascontiguousarray(dealt, np.uint32).reshape(-1, TILE),
-        aligned_zeros((n_stacks * TILE, n_units, TILE), np.float32),
-        aligned_zeros((n_stacks, n_units, TILE), np.float32),
+        aligned_zeros((n_stacks * TILE, n_units * TILE), np.float32),
+        aligned_zeros((n_stacks, n_units * TILE), np.float32),
     )
 
 
-def new_suspects(tiles: Tiles) -> Suspects:
-    shape = tiles.sums.shape[:2]
+def new_suspects(tiles: Tiles, n_units: int) -> Suspects:
+    shape = len(tiles.sums), n_units
     return Suspects(
         np.empty(shape[0], np.int64),
         np.empty(shape, np.uint16),
         np.empty(shape, np.uint16),
         np.empty(shape, np.float32),
-        np.empty(tiles.minima.shape[:2], np.float32),
+        np.empty((len(tiles.minima), n_units), np.float32),
     )
 
 
