@@ -1,6 +1,7 @@
 """The compiled parsers give the careful path's values and messages, in little memory."""
 
 import itertools
+import threading
 import tracemalloc
 import warnings
 
@@ -10,7 +11,9 @@ import pytest
 from helpers import mirror, plane
 
 from dsom import read_matrix
+from dsom._app.options import Options
 from dsom._reading import rows, text
+from dsom._reading.datasets import read_dataset
 from dsom._reading.formats import pairs
 
 # Halfway cases, more digits than a double has, and what only some parser takes for a number.
@@ -93,6 +96,7 @@ def test_rows(write, monkeypatch, mark, scale):
 def test_pairs(write, monkeypatch, mark):
     monkeypatch.setattr(text, "BLOCK_BYTES", 200)
     monkeypatch.setattr(pairs, "_RUN", 1)
+    monkeypatch.setattr(pairs, "_ENTERED", 4)
     d = plane(7).tolist()
     table = [[f"s{k}", f"s{i}", repr(d[i][k]), "x"] for i, k in itertools.combinations(range(7), 2)]
     odd = [["s3", "s2", cell, "x"] for cell in CELLS]
@@ -134,3 +138,19 @@ def test_a_matrix_is_read_in_place(write, monkeypatch, step):
         tracemalloc.stop()
     assert np.array_equal(values, d)
     assert peak < 2 * d.nbytes
+
+
+@pytest.mark.parametrize(("jobs", "on_caller"), [(1, True), (2, False)])
+def test_pairs_far_apart_in_a_file_read_by_so_many_jobs(write, monkeypatch, jobs, on_caller):
+    monkeypatch.setattr(text, "BLOCK_BYTES", 100)
+    monkeypatch.setattr(pairs, "_ENTERED", 7)
+    parse, threads = pairs.block_of_pairs, set()
+    monkeypatch.setattr(
+        pairs, "block_of_pairs", lambda *args: threads.add(threading.get_ident()) or parse(*args)
+    )
+    lines = [f"s{a},s{b},{b - a + 1}" for a, b in itertools.combinations(range(40), 2)]
+    path = write("\n".join(["a,b,distance", *lines, "s0,s1,9", "s0,s2,1", ""]).encode())
+    with pytest.warns(UserWarning, match=r"Some pairs \(2\) have several lines"):
+        values = read_dataset(path, Options(jobs=jobs)).content.values
+    assert values[0, :4].tolist() == [0, 2, 1, 4]
+    assert (threads == {threading.get_ident()}) == on_caller

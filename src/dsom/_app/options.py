@@ -48,6 +48,10 @@ class Options(ReadingOptions):
         None, "threads; by default all", int, "N", least=1, trains=False, predicts=True
     )
 
+    @property
+    def n_jobs(self) -> int | None:
+        return self.jobs
+
     @classmethod
     def given(cls, values: dict[str, Any]) -> Self:
         """From keyword arguments, which may use an alias."""

@@ -88,7 +88,9 @@ class Team:
         if work > _LONGEST_CALL:
             return self._hand_out(partial(kernel.post, self._board, 1), length, work, args)
         n_threads = max(1, min(self.size, length, _BOARD_ADVANTAGE * work // _SHORTEST_SHARE))
-        self._board[OPEN] = True
+        if not self._board[OPEN]:
+            kernel.assist(self._board)  # returns at once, but is then compiled for the helpers
+            self._board[OPEN] = True
         for _ in range(len(self._watching), n_threads - 1):
             self._watching.append(None)
             self._ask(partial(self._watch, kernel))

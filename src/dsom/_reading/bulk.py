@@ -14,13 +14,13 @@ from contextlib import suppress
 import numpy as np
 
 from dsom._base.team import count_threads
-from dsom._base.types import Floats, Indices
+from dsom._base.types import Floats
 from dsom._reading.cells import SPACES, Dialect
 from dsom._reading.text import Block, count_lines
 
 _MOST_THREADS = 2
 # Labels; the two of each line in turn, as places among them; and columns of numbers.
-PairBlock = tuple[list[str], Indices, list[Floats]]
+PairBlock = tuple[list[str], np.ndarray, list[Floats]]
 
 
 def row_of_numbers(text: str, dialect: Dialect) -> tuple[str, Floats] | None:
@@ -58,10 +58,13 @@ def row_of_numbers(text: str, dialect: Dialect) -> tuple[str, Floats] | None:
 
 
 def ahead(
-    parse: Callable[[Block], PairBlock | None], blocks: Iterable[Block]
+    parse: Callable[[Block], PairBlock | None], blocks: Iterable[Block], n_jobs: int | None
 ) -> Iterator[tuple[Block, PairBlock | None]]:
     """Each block in turn, while threads parse the next few."""
-    n_threads = min(count_threads(None), _MOST_THREADS)
+    n_threads = min(count_threads(n_jobs), _MOST_THREADS)
+    if n_threads == 1:
+        yield from ((block, parse(block)) for block in blocks)
+        return
     waiting: deque[tuple[Block, Future[PairBlock | None]]] = deque()
     with ThreadPoolExecutor(n_threads) as pool:
         for block in blocks:
@@ -95,7 +98,7 @@ def block_of_pairs(
             dtype={place: "category" if place in {0, *ends} else "S1" for place in others},
             decimal="," if dialect.decimal_comma else ".",
             na_filter=False,
-            skipinitialspace=True,
+            skipinitialspace=b" " in block,  # which is slower
             low_memory=False,
             **{"float_precision": "round_trip"} if old else {},
         )
@@ -113,7 +116,7 @@ def block_of_pairs(
     values = [frame[place].to_numpy(np.float64) + 0.0 for place in measured]
     if not all(np.isfinite(column).all() for column in values):
         return None
-    codes = np.empty((len(frame), 2), np.int64)
+    codes = np.empty((len(frame), 2), np.int32)
     codes[:, 0], codes[:, 1] = (frame[place].cat.codes for place in ends)
     codes[:, 1] += len(names[ends[0]])
     return names[ends[0]] + names[ends[1]], codes.ravel(), values

@@ -57,5 +57,10 @@ class ReadingOptions(Declared):
     def metric_name(self) -> str | None:
         return self.metric.lower().replace("-", "_") if isinstance(self.metric, str) else None
 
+    @property
+    def n_jobs(self) -> int | None:
+        """Reading has no such option of its own."""
+        return None
+
     def those_given(self, *names: str) -> list[str]:
         return [name for name in names if getattr(self, name) is not None]

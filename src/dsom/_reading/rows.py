@@ -64,7 +64,7 @@ def split_rows(blocks: Iterable[Lines], dialect: Dialect, space: Floats | None =
             row = _row(line, text, dialect)
             if start is None:
                 start = len(rows) if _holds_numbers(row) else None
-            elif not _holds_numbers(row) and is_comment(text):
+            elif is_comment(text) and not _holds_numbers(row):
                 continue
             elif row.word is not None:
                 _refuse_slips(rows[:start], row.head, dialect)

@@ -6,7 +6,7 @@ import unicodedata
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -87,10 +87,11 @@ class Text:
 
     def blocks(self, run: int = 1) -> Iterator[Block]:
         """After the first, a ``run`` of them may be given as one."""
-        blocks = map(Block, self._byte_blocks(), self._first_lines)
-        yield from islice(blocks, 1)
-        while some := list(islice(blocks, run)):
-            yield Block(b"".join(block.data for block in some), some[0].first)
+        edges = [0, *range(1, len(self._sizes), run), len(self._sizes)]
+        with self._source.open() as file:
+            for first, last in pairwise(edges):
+                data = file.read(sum(self._sizes[first:last]))
+                yield Block(_with_line_feeds(data), self._first_lines[first])
 
     @cached_property
     def lines(self) -> Lines:
@@ -100,7 +101,7 @@ class Text:
     def whole(self) -> str:
         """With the blank lines."""
         self.require_room(self.size)
-        return b"".join(self._byte_blocks()).decode("utf-8-sig")
+        return b"".join(block.data for block in self.blocks()).decode("utf-8-sig")
 
     def require_room(self, n_bytes: int) -> None:
         """For this much of the text, as strings."""
@@ -148,15 +149,10 @@ class Text:
                     require_memory(4 * sum(map(len, parts)), "Reading one line", TOO_LARGE)
                 yield b"".join(parts)
 
-    def _byte_blocks(self) -> Iterator[bytes]:
-        with self._source.open() as file:
-            yield from (_with_line_feeds(file.read(size)) for size in self._sizes)
-
 
 def count_lines(data: bytes) -> int:
-    return int(
-        np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))
-    )  # bytes.count is slower
+    """Quicker than ``bytes.count``."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
 def _by_number(lines: Lines) -> dict[int, str]:

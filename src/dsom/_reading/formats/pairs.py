@@ -9,7 +9,7 @@ import numpy as np
 
 from dsom._base.errors import InputError
 from dsom._base.memory import require_memory
-from dsom._base.types import Floats, Indices
+from dsom._base.types import Flags, Floats, Indices
 from dsom._data.matrix import Matrix
 from dsom._reading.bulk import PairBlock, ahead, block_of_pairs
 from dsom._reading.cells import is_number, is_word, not_a_number
@@ -34,13 +34,15 @@ from dsom._reading.text_table import TextTable
 
 # Blocks to a call of pandas, each of which has to sort the labels.
 _RUN = 32
+_ENTERED = 2**15  # pairs at a time, which stay in the cache
 
 
 class Pairs(NamedTuple):
     labels: list[str]  # in order of first appearance
     ends: np.ndarray  # (2, n) places in the labels
     values: Floats
-    ranks: Floats  # of several values for a pair, the one that is highest here is kept
+    ranks: Floats | None  # what decides among several lines for a pair, if not their values
+    rising: bool  # whether the highest wins
     found: RawMatrix  # all but the matrix
 
 
@@ -109,7 +111,7 @@ def read_pairs(document: Document, options: ReadingOptions) -> Pairs:
     require_memory(60 * document.text.n_lines, "Reading the pairs", "Use fewer items.")
     table, needs = _table(document, options), Needs()
     columns = choose_columns(table, guess_columns(document), options, needs)
-    labels, ends, (values, *ranks) = _read_columns(document.text, table, columns)
+    labels, ends, (values, *ranks) = _read_columns(document.text, table, columns, options.n_jobs)
     if not len(values):
         raise InputError("No pair was found. Check whether the file is truncated.")
     first, second, value = (table.names[place] for place in columns[:3])
@@ -121,26 +123,31 @@ def read_pairs(document: Document, options: ReadingOptions) -> Pairs:
         columns.similar,
         {"pairs": given} if given else {},
     )
-    rising = columns.similar or options.similarity is not None
-    return Pairs(labels, ends, values, ranks[0] if ranks else values if rising else -values, found)
+    rising = bool(ranks or columns.similar) or options.similarity is not None
+    return Pairs(labels, ends, values, ranks[0] if ranks else None, rising, found)
 
 
 def enter(pairs: Pairs, rows: Indices, columns: Indices, matrix: Floats) -> None:
     """Write each value in its cell, unless that is at -1."""
-    wanted = (rows >= 0) & (columns >= 0) & ~np.isnan(pairs.values)
-    cells, values = rows * np.int64(matrix.shape[1]), pairs.values
-    cells += columns
-    if not wanted.all():
-        cells, values = cells[wanted], values[wanted]
-    flat = matrix.reshape(-1)
-    flat[cells] = values
-    if np.array_equal(flat[cells], values):
+    flat, runs = matrix.reshape(-1), [slice(n, n + _ENTERED) for n in range(0, len(rows), _ENTERED)]
+
+    def entries(run: slice) -> tuple[Indices, Floats, Flags]:
+        values = pairs.values[run]
+        wanted = (rows[run] >= 0) & (columns[run] >= 0) & ~np.isnan(values)
+        cells = rows[run] * np.int64(matrix.shape[1]) + columns[run]
+        return (cells, values, wanted) if wanted.all() else (cells[wanted], values[wanted], wanted)
+
+    for cells, values, _ in map(entries, runs):
+        flat[cells] = values
+    if all(np.array_equal(flat[cells], values) for cells, values, _ in map(entries, runs)):
         return
+    cells, values, wanted = entries(slice(None))
     n_repeated = len(np.unique(cells[flat[cells] != values]))
-    order = np.argsort(-pairs.ranks[wanted], kind="stable")
+    ranks = values if pairs.ranks is None else pairs.ranks[wanted]
+    order = np.argsort(-ranks if pairs.rising else ranks, kind="stable")
     best = order[np.unique(cells[order], return_index=True)[1]]
     flat[cells[best]] = values[best]
-    which = "bit score" if pairs.ranks is not pairs.values and pairs.found.similar else "value"
+    which = "bit score" if pairs.ranks is not None and pairs.found.similar else "value"
     warn(f"Some pairs ({n_repeated:,}) have several lines. Of each, the best {which} was kept.")
 
 
@@ -149,7 +156,7 @@ def _table(document: Document, options: ReadingOptions) -> TextTable:
 
 
 def _read_columns(
-    text: Text, table: TextTable, columns: Columns
+    text: Text, table: TextTable, columns: Columns, n_jobs: int | None
 ) -> tuple[list[str], np.ndarray, list[Floats]]:
     places: dict[str, int] = {}
     measured = [place for place in (columns.value, columns.rank) if place is not None]
@@ -160,7 +167,7 @@ def _read_columns(
             return None
         return block_of_pairs(block.plain(), table.dialect, table.width, columns[:2], measured)
 
-    for block, found in ahead(in_bulk, text.blocks(_RUN)):
+    for block, found in ahead(in_bulk, text.blocks(_RUN), n_jobs):
         labels, codes, values = found or _read_carefully(table, block, columns, measured)
         labels = list(map(str.strip, labels))
         if not all(map(places.__contains__, labels)):
