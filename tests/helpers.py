@@ -5,6 +5,10 @@ from reference import squared_distances
 
 from dsom import Grid, MedianSOM
 
+# Files for the fixture `read`, in which a slash stands for a line end.
+SQUARE = ",a,b,c,d/a,0,1.5,2,3/b,1.5,0,4,5/c,2,4,0,6.25/d,3,5,6.25,0"
+NEXUS = "#NEXUS/begin taxa; dimensions ntax=4; taxlabels a b 'c' d; end;/BEGIN Distances;/"
+
 
 def mirror(square):
     upper = np.triu(square, 1).astype(float)

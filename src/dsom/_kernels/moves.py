@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsom._base.types import Flags, Floats, Indices, Reals
+from dsom._base.types import Flags, Floats, Indices
 from dsom._kernels.jit import kernel, piece, step, unsigned
 from dsom._kernels.lanes import (
-    LINE_BYTES,
     add,
     load,
     load_double,
@@ -176,15 +175,3 @@ def apply_moves(start: int, stop: int, terms: Terms, moves: Moves, sums: Floats)
 def move_rows(start: int, stop: int, terms: Terms, moves: Moves, sums: Floats) -> int:
     apply_moves(start, stop, terms, moves, sums)
     return 0
-
-
-@step
-def copy_to_tiles(start: int, stop: int, sums: Floats, changed: Flags, tiles: Reals) -> None:
-    """Copy the changed rows into ``tiles[t, u, lane]``, where a tile's classes lie together."""
-    width = LINE_BYTES // tiles.itemsize
-    for unit in range(len(sums)):
-        if changed[unit]:
-            for tile in range(start, stop):
-                source, target = sums[unit, tile * width :], tiles[tile, unit]
-                for lane in range(width):
-                    target[lane] = source[lane]

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsom._base.types import Flags, Floats, Indices, Units
-from dsom._kernels.jit import kernel
+from dsom._kernels.jit import kernel, step
 from dsom._kernels.lanes import load, multiply, spread, store, subtract, where_less
-from dsom._kernels.moves import copy_to_tiles
 from dsom._kernels.smoothing import Stage, line_buffer, smooth
 
 TILE = 8
@@ -65,6 +64,17 @@ def unit_moments(
                 moments[tile, 1, unit] += weight * smoothed[unit * TILE]
 
 
+@step
+def _copy_to_tiles(start: int, stop: int, sums: Floats, changed: Flags, tiles: Floats) -> None:
+    """Copy the changed rows into ``tiles[t, u, lane]``, where a tile's classes lie together."""
+    for unit in range(len(sums)):
+        if changed[unit]:
+            for tile in range(start, stop):
+                source, target = sums[unit, tile * TILE :], tiles[tile, unit]
+                for lane in range(TILE):
+                    target[lane] = source[lane]
+
+
 @kernel
 def nearest_units(
     start: int,
@@ -79,7 +89,7 @@ def nearest_units(
     found: Floats,
 ) -> None:
     """Update these tiles, and set ``found[:, k]`` to item k's nearest unit and its distance."""
-    copy_to_tiles(start, stop, sums, changed, tiles)
+    _copy_to_tiles(start, stop, sums, changed, tiles)
     between, result = line_buffer(first, tiles), line_buffer(first, tiles)
     for tile in range(start, stop):
         smooth(first, second, tiles[tile], between, result)

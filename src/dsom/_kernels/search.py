@@ -13,7 +13,7 @@ import numpy as np
 from dsom._base.types import Floats, Indices, Units
 from dsom._kernels.assignment import EPSILON
 from dsom._kernels.jit import kernel, signed, step, template, unsigned
-from dsom._kernels.sums import Classes, Terms, members_of, term
+from dsom._kernels.sums import Classes, Terms, challenge, members_of, term
 
 
 class Search(NamedTuple):
@@ -36,12 +36,6 @@ def weighted_sum(weights: Floats, values: Floats) -> float:
     for unit in range(len(weights)):
         total += weights[unit] * values[unit]
     return total
-
-
-@step
-def _offer(best: Floats, winners: Indices, unit: int, candidate: int, total: float) -> None:
-    if total < best[unit] or (total == best[unit] and candidate < winners[unit]):
-        best[unit], winners[unit] = total, candidate
 
 
 @step
@@ -101,7 +95,7 @@ def naive(start: int, stop: int, search: Search, terms: Terms) -> int:
                 for place in range(*members_of(classes, other)):
                     class_total += column[unsigned(place)]
                 total += search.neighbourhood[unit, other] * class_total
-            _offer(search.best, search.winners, unit, candidate, total)
+            challenge(search.best, search.winners, unit, candidate, total)
     return (stop - start) * n_items
 
 
@@ -112,7 +106,7 @@ def exhaustive(start: int, stop: int, search: Search) -> int:
         weights = search.neighbourhood[unit]
         for candidate in range(len(search.sums)):
             total = weighted_sum(weights, search.sums[candidate])
-            _offer(search.best, search.winners, unit, candidate, total)
+            challenge(search.best, search.winners, unit, candidate, total)
     return (stop - start) * len(search.sums)
 
 
@@ -127,7 +121,7 @@ def early_stopping(start: int, stop: int, search: Search) -> int:
                 values, ceiling = search.sums[candidate], _ceiling(search.best, unit)
                 if _nearest_first(weights, values, order, ceiling) <= ceiling:
                     total = weighted_sum(weights, values)
-                    _offer(search.best, search.winners, unit, candidate, total)
+                    challenge(search.best, search.winners, unit, candidate, total)
     return (stop - start) * len(search.sums)
 
 
@@ -147,7 +141,7 @@ def _branch_and_bound(start: int, stop: int, search: Search, bound: Bound) -> in
                 for place in range(first, last):
                     candidate = search.classes.members[place]
                     total = weighted_sum(weights, search.sums[candidate])
-                    _offer(search.best, search.winners, unit, candidate, total)
+                    challenge(search.best, search.winners, unit, candidate, total)
     return evaluated
 
 

@@ -37,6 +37,13 @@ def members_of(classes: Classes, unit: int) -> tuple[int, int]:
     return classes.starts[unit], classes.starts[unit + 1]
 
 
+@step
+def challenge(best: Floats, winners: Indices, unit: int, candidate: int, total: float) -> None:
+    """The lowest S wins a unit, and on a tie the lowest candidate."""
+    if total < best[unit] or (total == best[unit] and candidate < winners[unit]):
+        best[unit], winners[unit] = total, candidate
+
+
 def sort_into_classes(labels: Indices, n_units: int) -> Classes:
     members, starts = np.empty(len(labels), np.int64), np.zeros(n_units + 2, np.int64)
     _sort(labels, members, starts)

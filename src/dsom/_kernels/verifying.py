@@ -22,7 +22,7 @@ from dsom._kernels.lanes import (
 )
 from dsom._kernels.moves import Moves, apply_moves
 from dsom._kernels.sharing import shared
-from dsom._kernels.sums import Terms
+from dsom._kernels.sums import Terms, challenge
 
 LINE = 8
 # With more suspects than this, a tile's sums are cheaper 16 at a time than one by one.
@@ -80,12 +80,6 @@ def move_and_weigh(
 
 
 @step
-def _challenge(unit: int, candidate: int, total: float, winners: Indices, best: Floats) -> None:
-    if total < best[unit] or (total == best[unit] and candidate < winners[unit]):
-        best[unit], winners[unit] = total, candidate
-
-
-@step
 def _weigh_tile(
     sums: Floats,
     near: Neighbourhood,
@@ -113,7 +107,7 @@ def _weigh_tile(
         lowest = lowest_lane(where_less(left, right, left, right))
         for lane in range(TILE):
             if totals[lane] == lowest:
-                _challenge(unit, candidates[lane], lowest, winners, best)
+                challenge(best, winners, unit, candidates[lane], lowest)
                 break
 
 
@@ -165,7 +159,7 @@ def verify_suspects(
                 n_pairs += signed(lanes[place]) >> lane & 1
     _weigh_pairs(sums, near, pairs, totals[:n_pairs])
     for place in range(n_pairs):
-        _challenge(pairs[place, 0], pairs[place, 1], totals[place], winners, best)
+        challenge(best, winners, pairs[place, 0], pairs[place, 1], totals[place])
     return n_suspects
 
 
@@ -175,4 +169,4 @@ def crown(by_stack: tuple[Indices, Floats], winners: Indices, best: Floats) -> N
     for stack in range(len(by_stack[0])):
         for unit in range(len(best)):
             if by_stack[1][stack, unit] < np.inf:
-                _challenge(unit, by_stack[0][stack, unit], by_stack[1][stack, unit], winners, best)
+                challenge(best, winners, unit, by_stack[0][stack, unit], by_stack[1][stack, unit])
