@@ -38,8 +38,8 @@ def compiling_ahead(n_jobs: int | None) -> Iterator[None]:
 
 
 def compile_second_halves() -> None:
-    """For a float64 matrix: representation while the caller is at assignment, and arrangement
-    while it is at swaps."""
+    """For a float64 matrix: representation and annealing, while the caller is at assignment and
+    swaps."""
     topology, team, units = Topology(Grid.hexagonal(2, 2)), Team(1), np.arange(4)
     matrix, shares, bonds = read_only(1 - np.eye(4)), np.full(4, 0.25), np.zeros((4, 4), np.float32)
     FastSteps(Terms(matrix, shares, True), topology, team).represent(units, units, shares > 0, 1.0)

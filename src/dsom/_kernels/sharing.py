@@ -21,17 +21,15 @@ from dsom._base.types import Indices
 from dsom._kernels.jit import kernel, piece, step
 
 # The places on the board that follow OPEN.
-_UNTAKEN, _UNFINISHED, _TOTAL, _FAILED, _FUNCTION, _ARGUMENTS, _START, _LENGTH, _PIECES = range(
-    1, 10
-)
+_UNTAKEN, _UNFINISHED, _TOTAL, _FAILED = range(1, 5)
+_FUNCTION, _ARGUMENTS, _START, _LENGTH, _PIECES = range(5, 10)
 # A helper goes back to sleep after so many looks at an empty board: a few milliseconds.
 _PATIENCE = 5000
 _WORD = ir.IntType(64)
 _PIECE = ir.FunctionType(_WORD, [_WORD] * 3)
 
-_yield = types.ExternalFunction(
-    "SwitchToThread" if os.name == "nt" else "sched_yield", types.intc()
-)
+_YIELD = "SwitchToThread" if os.name == "nt" else "sched_yield"
+_yield = types.ExternalFunction(_YIELD, types.intc())
 
 
 def shared(function: Callable[..., int]) -> SharedKernel:

@@ -112,11 +112,12 @@ def _weigh_tile(
 
 
 @step
-def _prepare(start: int, stop: int, by_stack: Reals, lowest: Reals, best: Floats) -> None:
-    for stack in range(len(by_stack)):
+def _prepare(start: int, stop: int, ceilings: Reals, lowest: Reals, best: Floats) -> None:
+    """Find each unit's lowest ceiling over all stacks, and clear these stacks' best sums."""
+    for stack in range(len(ceilings)):
         for unit in range(len(lowest)):
-            if stack == 0 or by_stack[stack, unit] < lowest[unit]:
-                lowest[unit] = by_stack[stack, unit]
+            if stack == 0 or ceilings[stack, unit] < lowest[unit]:
+                lowest[unit] = ceilings[stack, unit]
     for stack in range(start, stop):
         for unit in range(len(lowest)):
             best[stack, unit] = np.inf
@@ -144,10 +145,8 @@ def verify_suspects(
         n_kept = count = 0
         for place in range(suspects.counts[tile]):
             if suspects.lowest[tile, place] <= ceilings[suspects.units[tile, place]]:
-                units[n_kept], lanes[n_kept] = (
-                    suspects.units[tile, place],
-                    suspects.lanes[tile, place],
-                )
+                units[n_kept] = suspects.units[tile, place]
+                lanes[n_kept] = suspects.lanes[tile, place]
                 n_kept, count = n_kept + 1, count + count_bits(lanes[n_kept])
         n_suspects += count
         if count > _FEW:
