@@ -1,5 +1,5 @@
-"""Seconds for a whole process, imports included, taking turns with the first release. First runs
-are single; the others are medians of five. Fits are of 3,000 items on 10×10 units."""
+"""Seconds for a whole process, imports included, taking turns with the first release. Medians of
+three first runs, and of five others. Fits are of 3,000 items on 10×10 units."""
 
 import tempfile
 from collections.abc import Iterator
@@ -22,13 +22,13 @@ def measure() -> Iterator[Row]:
         np.save(folder / "d.npy", uniform())
         (folder / "words.txt").write_text("\n".join(word_list()))
 
-        def race(task: str, repeats: int, cache: str, *arguments: str) -> Row:
+        def race(task: str, caches: list[str], *arguments: str) -> Row:
             runs = [
                 [
                     python(source, folder, *arguments, cache=cache).seconds
                     for source in versions.values()
                 ]
-                for _ in range(repeats)
+                for cache in caches
             ]
             now, then = map(median, zip(*runs, strict=True))
             return {
@@ -38,8 +38,8 @@ def measure() -> Iterator[Row]:
                 "Ratio": f"{now / then:.2f}",
             }
 
-        yield race("dsom --help", 5, "help", "-m", "dsom", "--help")
-        yield race("The first fit, which compiles", 1, "fit", "-c", _FIT)
-        yield race("A later fit", 5, "fit", "-c", _FIT)
-        yield race("dsom map on the words, first run", 1, "map", *_MAP)
-        yield race("The same, later runs", 5, "map", *_MAP)
+        yield race("dsom --help", ["help"] * 5, "-m", "dsom", "--help")
+        yield race("The first fit, which compiles", ["fit", "fit2", "fit3"], "-c", _FIT)
+        yield race("A later fit", ["fit"] * 5, "-c", _FIT)
+        yield race("dsom map on the words, first run", ["map", "map2", "map3"], *_MAP)
+        yield race("The same, later runs", ["map"] * 5, *_MAP)

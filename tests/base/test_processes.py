@@ -128,7 +128,7 @@ def test_what_is_compiled_ahead_is_what_a_map_needs():
     """Another signature would be compiled in vain. Run apart, where no other test adds any."""
     program = """
 import numpy, dsom
-from dsom._app.head_start import compile_second_halves
+from dsom._training.head_start import compile_second_halves
 from dsom._kernels import arrangement as a, filtering as f, smoothing as s
 from dsom._kernels import verifying as v
 kernels = a.anneal, f.filter_stacks.lead, v.verify_suspects.lead, s.fill_stage

@@ -56,7 +56,12 @@ METHODS = ["median", "refined", "relational"]
 FAMILIES = {
     "paper": ["_training.variants"],
     "fast": ["_training.fast"],
-    "refined": ["_training.fast", "_training.refinement", "_model.fitting_large"],
+    "refined": [
+        "_training.fast",
+        "_training.refinement",
+        "_training.head_start",
+        "_model.fitting_large",
+    ],
     "relational": ["_training.relational", "_training.relational_steps"],
     "seeds": [],
 }

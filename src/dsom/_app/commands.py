@@ -10,10 +10,10 @@ from dsom._base.writing import check_destination, replacing
 
 
 def run_map(input: str, out: Path, **options: Any) -> str:
-    from dsom._app.head_start import compiling_ahead
+    from dsom._training.head_start import compiling_ahead
 
     refined = options.get("method", Options.method) == "refined"
-    with compiling_ahead(options.get("jobs")) if refined else nullcontext():
+    with compiling_ahead(options.get("jobs"), refine=True) if refined else nullcontext():
         from dsom._app.making import make_map
         from dsom._app.outputs import check_folder
 

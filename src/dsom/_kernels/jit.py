@@ -49,6 +49,7 @@ def template(function: Function) -> Function:
 
 
 def awaits_compiling(compiled: Any) -> bool:
-    """Whether a kernel has a cache on disk, and nothing in it yet."""
-    folder = compiled._cache.cache_path
-    return bool(folder) and not any(Path(folder).glob(f"*{compiled.py_func.__qualname__}*.nbi"))
+    """Whether a kernel is not loaded, and has a cache on disk with nothing in it yet."""
+    if compiled.overloads or not (folder := compiled._cache.cache_path):
+        return False
+    return not any(Path(folder).glob(f"*{compiled.py_func.__qualname__}*.nbi"))

@@ -1,6 +1,7 @@
 """From a checked matrix to a fitted map."""
 
 import warnings
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from dsom._model.placing import place_rows
 from dsom._model.recipe import Recipe
 from dsom._training.classes import class_pairs
 from dsom._training.fast import FastSteps
+from dsom._training.head_start import compiling_ahead
 from dsom._training.initial import as_generator, initial_prototypes
 from dsom._training.loop import Job, Observer, Steps, Trained, mean_energy, train
 from dsom._training.refinement import Refinement
@@ -34,7 +36,9 @@ def fit_matrix(
     """Check a square matrix, unless it comes with the result of that, and train on it."""
     grid, rng = recipe.grid, as_generator(recipe.random_state)
     require_training_memory(len(matrix), grid.n_units)
-    with Team(count_threads(recipe.n_jobs)) as team:
+    is_fast = (recipe.method, recipe.variant) == ("median", "fast")
+    head_start = compiling_ahead(recipe.n_jobs, recipe.refine) if is_fast else nullcontext()
+    with head_start, Team(count_threads(recipe.n_jobs)) as team:
         data = checked or check_matrix(matrix, weights, team)
         check_room(grid, len(matrix))
         start = initial_prototypes(recipe.init, data.matrix, grid, rng)

@@ -1,10 +1,12 @@
-"""Halve the wait of a first run: a second process compiles half of the kernels meanwhile."""
+"""Shorten the wait of a first fit: a second process compiles half of the kernels meanwhile."""
 
 import os
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from threading import Lock
 
 import numpy as np
 
@@ -15,26 +17,37 @@ from dsom._grid import Grid
 from dsom._kernels.arrangement import anneal
 from dsom._kernels.jit import awaits_compiling
 from dsom._kernels.sums import Terms
+from dsom._kernels.verifying import crown
 from dsom._training.arrangement import Arranger, strain_of
 from dsom._training.fast import FastSteps
 from dsom._training.topology import Topology
 
+_once = Lock()  # never released
+
 
 @contextmanager
-def compiling_ahead(n_jobs: int | None) -> Iterator[None]:
-    """Whatever becomes of that process, the caller compiles what it does not find in the cache."""
-    if count_threads(n_jobs) < 2 or not awaits_compiling(anneal):
+def compiling_ahead(n_jobs: int | None, refine: bool) -> Iterator[None]:
+    """For the variant ``fast``. Whatever becomes of that process, the caller compiles what it
+    does not find in the cache."""
+    with ExitStack() as stack:
+        worthwhile = count_threads(n_jobs) > 1 and awaits_compiling(anneal if refine else crown)
+        if worthwhile and _runs_in_plain_python() and _once.acquire(blocking=False):
+            with suppress(OSError):
+                stack.callback(stack.enter_context(_start()).kill)
         yield
-        return
+
+
+def _runs_in_plain_python() -> bool:
+    """In a frozen or embedding program, ``sys.executable`` would start that program again."""
+    return not hasattr(sys, "frozen") and Path(sys.executable or "").name.startswith("python")
+
+
+def _start() -> subprocess.Popen[bytes]:
     quiet = subprocess.DEVNULL
     # -P, so that no file in the working directory can pass for a module.
     command = [sys.executable, "-P", "-m", __name__]
     settings = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=settings) as helper:
-        try:
-            yield
-        finally:
-            helper.kill()
+    return subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=settings)
 
 
 def compile_second_halves() -> None:
