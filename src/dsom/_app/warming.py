@@ -16,7 +16,9 @@ def compile_method(method: str) -> None:
     matrix = np.abs(np.subtract.outer(*[np.arange(40.0) ** 9 / 7] * 2))
     with warnings.catch_warnings(action="ignore"):
         for dtype in (np.float64, np.float32):
-            make_map(matrix.astype(dtype), method=method, grid=(3, 3), iterations=2, clusters=2)
+            make_map(
+                matrix.astype(dtype), method=method, grid=(3, 3), iterations=2, clusters=2, jobs=1
+            )
     if method == "refined":
         metric, grid = StringMetric(), Grid.hexagonal(3, 3)
         items = metric.encode([str(number**3) for number in range(60)])

@@ -34,7 +34,7 @@ class _Run(NamedTuple):
 
 def warm_up(variant: str) -> None:
     """Compile, or load, every kernel that the variant needs on a float64 matrix."""
-    MedianSOM((3, 3), variant, n_iter=2, random_state=0).fit(SMALL_MATRIX)
+    MedianSOM((3, 3), variant, n_iter=2, n_jobs=1, random_state=0).fit(SMALL_MATRIX)
 
 
 def train_cell(

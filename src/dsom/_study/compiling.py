@@ -13,4 +13,4 @@ def compile_family(family: str) -> None:
         for variant in variants:
             warm_up(variant)
     else:
-        make_estimator(family, grid=(3, 3), n_iter=2, random_state=0).fit(SMALL_MATRIX)
+        make_estimator(family, grid=(3, 3), n_iter=2, n_jobs=1, random_state=0).fit(SMALL_MATRIX)
