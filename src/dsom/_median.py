@@ -27,7 +27,7 @@ class MedianSOM(SOM):
         The first prototypes: distinct random items, items spread as classical scaling lays them
         out, or those given.
     refine : bool
-        Afterwards swap and rearrange the prototypes, for a closer fit and better order.
+        Also swap and rearrange prototypes, for a closer fit and better order.
     n_jobs : int, optional
         Threads; by default all usable cores. It never changes the result.
     random_state : int or NumPy generator, optional
@@ -51,7 +51,7 @@ class MedianSOM(SOM):
     grid_ : Grid
     history_ : dict of ndarrays of shape (n_iter,)
         ``radius``; ``energy``, the sum of the units' S; ``moved``, the items that changed unit;
-        ``sums``, the S evaluated; ``neighbours``, those consulted on ties, per item.
+        ``sums``, the S evaluated exactly; ``neighbours``, those consulted on ties, per item.
     item_names_ : list of str or None
         The labels of a DataFrame or a file.
     """
