@@ -20,7 +20,7 @@ from dsom._training.fast import FastSteps
 from dsom._training.head_start import compiling_ahead
 from dsom._training.initial import as_generator, initial_prototypes
 from dsom._training.loop import Job, Observer, Steps, Trained, mean_energy, train
-from dsom._training.refinement import Refinement
+from dsom._training.refinement import begin_refinement
 from dsom._training.relational import train_relational
 from dsom._training.topology import Topology
 from dsom._training.variants import PAPER_VARIANTS, PaperSteps
@@ -86,14 +86,14 @@ def fence(distances: Floats) -> float:
 
 
 def _median(job: Job, recipe: Recipe) -> Trained:
-    refinement = Refinement(job) if recipe.refine and len(job.start) > 1 else None
+    refine = begin_refinement(job) if recipe.refine else None
     matrix, steps = job.data.matrix, steps_for(job, recipe.variant)
     prototypes, history = train(steps, job)
     labels, _ = steps.assign(prototypes)
     del steps
-    objective = 0.0 if recipe.refine else mean_energy(history, job.data.weights)
-    if refinement:
-        prototypes, labels, objective = refinement.finish(prototypes)
+    objective = mean_energy(history, job.data.weights)
+    if refine:
+        prototypes, labels, objective = refine(prototypes)
     distances = matrix[prototypes[labels], np.arange(len(labels))].astype(np.float64)
     used = len(np.unique(labels))
     if not recipe.refine and has_collapsed(used, len(prototypes)) and distances.any():

@@ -6,6 +6,7 @@ it weighs a percent of one against a percent of the other, whatever the scale of
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -35,35 +36,36 @@ _ITEMS_TO_SMOOTH = 2
 _SMOOTHING_RADII = np.geomspace(2, 0.4, 15)
 
 
-class Refinement:
-    """Begins before training, whose map it needs only at the end: as a limit and as a rival.
-    Meanwhile a helper can anneal."""
+def begin_refinement(job: Job) -> Callable[[Indices], tuple[Indices, Indices, float]]:
+    """Call before training, so that a helper can anneal meanwhile. The function that is returned
+    takes the trained prototypes, as a limit and as a rival. It gives better ones, distinct as far
+    as the items are; their labels; and the objective."""
+    if len(job.start) == 1:
+        return lambda trained: (trained, np.zeros(len(job.data.matrix), np.int64), 0.0)
+    search = _Search(job)
+    return partial(_finish, search, search.arrange(search.loosen(job.start)))
 
-    def __init__(self, job: Job) -> None:
-        self._search = _Search(job)
-        self._arranged = self._search.arrange(self._search.loosen(job.start))
 
-    def finish(self, prototypes: Indices) -> tuple[Indices, Indices, float]:
-        """Better prototypes than these, distinct as far as the items are; their labels; and the
-        objective."""
-        search = self._search
-        arranged, smooth = self._arranged(), search.place(prototypes)
-        limit = smooth.totals[0]
-        if arranged.totals[0] > limit:
-            arranged = search.arrange(search.loosen(prototypes))()
-        best = search.swap(arranged.prototypes, passes=3, error_limit=limit)
-        crowded = len(arranged.labels) > _ITEMS_TO_SMOOTH * len(prototypes)
-        if crowded and search.layout(arranged) > _SHEET_LIKE:
-            smooth = min(smooth, search.smooth(arranged.prototypes), key=search.objective)
-        if search.objective(smooth)[0] < 1.3 * search.objective(best)[0]:  # within reach of swaps
-            rival = search.swap(search.make_distinct(smooth), passes=2, error_limit=limit)
-            best = min(best, rival, key=search.objective)
-        return best.prototypes, best.labels, search.objective(best)[0]
+def _finish(
+    search: "_Search", annealed: Callable[[], Medoids], trained: Indices
+) -> tuple[Indices, Indices, float]:
+    arranged, smooth = annealed(), search.place(trained)
+    limit = smooth.totals[0]
+    if arranged.totals[0] > limit:
+        arranged = search.arrange(search.loosen(trained))()
+    best = search.place(search.swap(arranged.prototypes, passes=3, error_limit=limit))
+    crowded = len(arranged.labels) > _ITEMS_TO_SMOOTH * len(trained)
+    if crowded and search.layout(arranged) > _SHEET_LIKE:
+        smooth = min(smooth, search.smooth(arranged.prototypes), key=search.objective)
+    if search.objective(smooth)[0] < 1.3 * search.objective(best)[0]:  # within reach of swaps
+        rival = search.swap(search.make_distinct(smooth), passes=2, error_limit=limit)
+        best = min(best, search.place(rival), key=search.objective)
+    return best.prototypes, best.labels, search.objective(best)[0]
 
 
 def good_classes(prototypes: Indices, job: Job) -> Indices:
     """Distinct prototypes with a low error, regardless of the grid."""
-    return prototypes if len(prototypes) == 1 else _Search(job).loosen(prototypes).prototypes
+    return prototypes if len(prototypes) == 1 else _Search(job).loosen(prototypes)
 
 
 def objective(error: float, stretched: float, layout: float) -> tuple[float, float]:
@@ -90,10 +92,10 @@ class _Search:
     def objective(self, medoids: Medoids) -> tuple[float, float]:
         return objective(medoids.totals[0], medoids.totals[1], self.layout(medoids))
 
-    def loosen(self, prototypes: Indices) -> Medoids:
-        loose = self.swap(self.make_distinct(self.place(prototypes)), passes=4).prototypes
+    def loosen(self, prototypes: Indices) -> Indices:
+        loose = self.swap(self.make_distinct(self.place(prototypes)), passes=4)
         # Like classes get near numbers, which keeps what annealing reads together in memory.
-        return self.place(alike_together(self._matrix, loose))
+        return alike_together(self._matrix, loose)
 
     def layout(self, medoids: Medoids) -> float:
         return layout(self._pairs, medoids.labels, self._job.topology)
@@ -119,7 +121,7 @@ class _Search:
             unserved[item] = 0
         return distinct
 
-    def swap(self, prototypes: Indices, passes: int, error_limit: float | None = None) -> Medoids:
+    def swap(self, prototypes: Indices, passes: int, error_limit: float | None = None) -> Indices:
         """Offer every item as a prototype, ``passes`` times or until few are taken. With a limit
         on the error, order counts too."""
         medoids, n_items = self.place(prototypes), len(self._matrix)
@@ -131,11 +133,11 @@ class _Search:
             swaps = self._alone.run(try_swaps, n_items, 200 * n_items, *offers)
             if sum(swaps) <= len(prototypes) // 25:
                 break
-        return self.place(medoids.prototypes)
+        return medoids.prototypes
 
-    def arrange(self, medoids: Medoids) -> Callable[[], Medoids]:
+    def arrange(self, prototypes: Indices) -> Callable[[], Medoids]:
         """Begin to anneal. The function that is returned gives the classes on their best units."""
-        job, labels, n_units = self._job, medoids.labels, len(medoids.prototypes)
+        job, labels, n_units = self._job, self.place(prototypes).labels, len(prototypes)
         bonds = np.zeros((n_units, n_units), np.float32)
         count_bonds(labels, self._links, bonds)
         pairs = class_pairs(self._matrix, labels, job.data.weights, n_units, job.team)
@@ -144,7 +146,7 @@ class _Search:
         arranger = Arranger(job.topology, self._links.strain, bonds, contrasts, shares)
         orders = arranger.begin(job.rng, job.team)
         return lambda: min(
-            (self.place(medoids.prototypes[order]) for order in orders()), key=self.objective
+            (self.place(prototypes[order]) for order in orders()), key=self.objective
         )
 
     def smooth(self, prototypes: Indices) -> Medoids:
