@@ -52,10 +52,10 @@ def plan_moves(old: Indices, new: Indices, n_units: int, whole: bool) -> Moves:
 def _plan(
     old: Indices, new: Indices, whole: bool, heirs: Indices, changed: Flags, moves: Indices
 ) -> int:
-    # The first half of the counters is spare, and the second holds where each class starts.
-    reusable, counters = whole and old[0] != NOWHERE, np.empty(2 * len(heirs) + 4, np.int64)
-    counters[:] = 0
-    classes, spare = Classes(np.empty(len(new), np.int64), counters[len(heirs) + 2 :]), counters
+    reusable = whole and old[0] != NOWHERE
+    classes = Classes(np.empty(len(new), np.int64), np.empty(len(heirs) + 2, np.int64))
+    spare = np.empty(len(heirs) + 1, np.int64)
+    classes.starts[:], spare[:] = 0, 0
     counting_sort(old if reusable else new, classes.members, classes.starts)
     _choose_heirs(old, new, classes, reusable, heirs, changed, spare)
     return _list_moves(old, new, classes, heirs, moves, spare)

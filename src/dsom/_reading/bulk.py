@@ -98,7 +98,7 @@ def block_of_pairs(
             dtype={place: "category" if place in {0, *ends} else "S1" for place in others},
             decimal="," if dialect.decimal_comma else ".",
             na_filter=False,
-            skipinitialspace=b" " in block,  # which is slower
+            skipinitialspace=b" " in block,  # pandas is slower with it
             low_memory=False,
             **{"float_precision": "round_trip"} if old else {},
         )
