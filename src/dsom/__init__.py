@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from dsom._estimators import MedianSOM, RelationalSOM, load
     from dsom._grid import Grid
     from dsom._pipeline.make_map import make_map
+    from dsom._pipeline.open_map import open_map
     from dsom._pipeline.result import MapResult
     from dsom._reading.datasets import read_matrix
 
@@ -21,6 +22,7 @@ __all__ = [
     "RelationalSOM",
     "load",
     "make_map",
+    "open_map",
     "plot",
     "quality",
     "read_matrix",
@@ -34,6 +36,7 @@ _HOMES = {
     "RelationalSOM": "_estimators",
     "load": "_estimators",
     "make_map": "_pipeline.make_map",
+    "open_map": "_pipeline.open_map",
     "read_matrix": "_reading.datasets",
 }
 _register_old_modules()

@@ -15,7 +15,7 @@ from dsom._base.errors import InputError
 from dsom._base.options import Option, flag
 from dsom._base.version import __version__
 from dsom._base.writing import check_destination, replacing
-from dsom._pipeline.options import Options
+from dsom._pipeline.options import DRAWING, FILES, Options
 from dsom._reading.options import ReadingOptions
 
 _MAP_EXAMPLES = """examples:
@@ -29,6 +29,11 @@ _MAP_EXAMPLES = """examples:
 _PREDICT_EXAMPLES = """examples:
   dsom predict map/model.npz new.fasta --out placed.tsv
   dsom predict map/model.npz new_distances.csv --out placed.tsv
+  dsom predict map new.csv --out placed.tsv --infer species
+"""
+_DRAW_EXAMPLES = """examples:
+  dsom draw map --out by_site --metadata sites.csv --colour-by site=north
+  dsom draw map --out free --view free --clusters 6 --new placed.tsv
 """
 
 
@@ -72,7 +77,8 @@ def _run(command: str, **arguments: Any) -> str:
     from dsom._base.progress import saying_on_stderr
 
     with saying_on_stderr():
-        return run_map(**arguments) if command == "map" else run_predict(**arguments)
+        runs: dict[str, Any] = {"map": run_map, "draw": run_draw, "predict": run_predict}
+        return runs[command](**arguments)
 
 
 def _say(kind: str, message: object) -> None:
@@ -96,7 +102,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="dsom",
         description="Lay items out on a grid, knowing only their pairwise dissimilarities.",
-        epilog=_MAP_EXAMPLES + _PREDICT_EXAMPLES.removeprefix("examples:\n"),
+        epilog=_MAP_EXAMPLES + (_DRAW_EXAMPLES + _PREDICT_EXAMPLES).replace("examples:\n", ""),
         **style,
     )
     parser.add_argument("--version", action="version", version=f"dsom {__version__}")
@@ -110,18 +116,29 @@ def _parser() -> argparse.ArgumentParser:
     mapping.add_argument("--out", required=True, type=Path, metavar="DIR", help="where to write")
     _add_options(mapping, Options.declarations())
 
+    about = "draw a map again, without its input and without training"
+    draw = commands.add_parser(
+        "draw", help=about, description=about, epilog=_DRAW_EXAMPLES, **style
+    )
+    draw.add_argument("folder", metavar="FOLDER", help="what `dsom map` wrote")
+    draw.add_argument("--out", required=True, type=Path, metavar="DIR", help="where to write")
+    _add_options(draw, {n: o for n, o in Options.declarations().items() if n in DRAWING}, False)
+
     about = "place new items on a map"
     predict = commands.add_parser(
         "predict", help=about, description=about, epilog=_PREDICT_EXAMPLES, **style
     )
-    predict.add_argument("model", metavar="MODEL", help="the model.npz of a map")
+    predict.add_argument("model", metavar="MODEL", help="the folder of a map, or its model.npz")
     predict.add_argument("new", metavar="NEW", help="items, or their distances to the map's")
     predict.add_argument("--out", required=True, type=Path, metavar="FILE", help="the TSV to write")
+    predict.add_argument("--infer", metavar="COLUMN", help="guess this column for the new items")
     _add_options(predict, {n: o for n, o in Options.declarations().items() if o.predicts})
     return parser
 
 
-def _add_options(parser: argparse.ArgumentParser, options: dict[str, Option]) -> None:
+def _add_options(
+    parser: argparse.ArgumentParser, options: dict[str, Option], has_defaults: bool = True
+) -> None:
     groups = {title: parser.add_argument_group(title) for title in ("the map", "reading")}
     for name, declared in options.items():
         default, text = getattr(Options, name), declared.help
@@ -131,7 +148,7 @@ def _add_options(parser: argparse.ArgumentParser, options: dict[str, Option]) ->
             how = {"type": partial(_convert, declared), "metavar": declared.metavar or words}
             if declared.several:
                 how["action"], text = "append", f"{text}; may be repeated"
-            text += "" if default is None else f"; default: {default}"
+            text += "" if default is None or not has_defaults else f"; default: {default}"
             text += f". One of {', '.join(declared.words)}" * (declared.metavar == "FORMAT")
         flags = map(flag, filter(None, [name, declared.alias]))
         group = groups["reading" if name in ReadingOptions.declarations() else "the map"]
@@ -161,14 +178,33 @@ def run_map(input: str, out: Path, **options: Any) -> str:
     return "\n".join(lines)
 
 
-def run_predict(model: str, new: str, out: Path, **options: Any) -> str:
-    from dsom._model.file import load_map
-    from dsom._pipeline.outputs import write_tsv
-    from dsom._pipeline.tables import predict_table
+def run_draw(folder: str, out: Path, **options: Any) -> str:
+    from dsom._pipeline.open_map import open_map
 
-    check_destination([out], [model, new])
-    fitted = load_map(model)
-    placed = predict_table(fitted, new, options)
+    result = open_map(folder, **options)
+    result.write(out)
+    return "\n".join([*result.summary["trust"], f"Open {out / 'map.html'}"])
+
+
+def run_predict(model: str, new: str, out: Path, infer: str | None = None, **options: Any) -> str:
+    from dsom._model.file import load_map
+    from dsom._pipeline.tables import predict_table
+    from dsom._pipeline.tsv import write_tsv
+
+    path = Path(model, "model.npz") if Path(model).is_dir() else Path(model)
+    is_in_its_folder = path.name == "model.npz" and path.with_name("summary.json").exists()
+    check_destination(
+        [out], [new, *map(str, [path, *map(path.with_name, FILES * is_in_its_folder)])]
+    )
+    if infer is None:
+        placed, _ = predict_table(load_map(path), new, options)
+    elif is_in_its_folder:
+        from dsom._pipeline.open_map import open_map
+
+        placed = open_map(path.parent).predict(new, infer, **options)
+    else:
+        raise InputError(f"{model} holds no metadata. For --infer, give the folder of the map.")
     with replacing(out) as temporary:
         write_tsv(placed, temporary)
-    return f"Placed {len(placed):,} items. See {out}"
+    check = [placed.attrs["infer"]["sentence"]] if infer else []
+    return "\n".join([*check, f"Placed {len(placed):,} items. See {out}"])

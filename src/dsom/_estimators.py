@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dsom._base.errors import InputError
-from dsom._base.types import Indices
+from dsom._base.types import Floats, Indices
 from dsom._data.dataset import Dataset, Items
 from dsom._data.frames import labelled_square, labelled_weights, new_rows
 from dsom._data.matrix import Matrix
@@ -19,14 +19,16 @@ from dsom._data.metrics.choice import choose_metric
 from dsom._data.metrics.strings import is_token_list, names_of_strings
 from dsom._data.validation import as_square, as_weights, weighted_mean
 from dsom._grid import Grid, as_grid
+from dsom._model.embedding import new_places, with_places
 from dsom._model.file import load_map, read_map, rebuild, save_map, write_map
 from dsom._model.fit import fit
-from dsom._model.fitted import FittedMap
-from dsom._model.hyperparameters import Hyperparameters
+from dsom._model.fitted import Embedding, FittedMap
+from dsom._model.hyperparameters import Hyperparameters, check_view
 from dsom._model.placing import Placement, place_items, place_rows
 from dsom._model.training_set import training_set
 from dsom._old_pickles import take_model
 from dsom._sklearn import BaseEstimator, not_fitted
+from dsom._training.embedding.views import VIEWS
 from dsom._training.initial import given_prototypes
 from dsom._training.loop import Observer
 
@@ -42,7 +44,7 @@ def _of_the_map(name: str, read: Callable[[FittedMap], Any] | None = None) -> An
     def put(som: "SOM", value: Any) -> None:
         if read and fitted_map(som).n_incomplete:
             raise AttributeError(f"The {name} of a map with incomplete items cannot be replaced.")
-        fitted, som._edited = replace(fitted_map(som), **{name: value}), True
+        fitted, som._edited = replace(fitted_map(som), embedding=None, **{name: value}), True
         som._map = fitted.with_items_as_rows() if read else fitted
 
     return property(get, put)
@@ -62,6 +64,18 @@ class SOM(BaseEstimator):
     grid_ = _of_the_map("grid")
     history_ = _of_the_map("history")
     item_names_ = _of_the_map("item_names", lambda fitted: fitted.distinct_rows.names)
+
+    @property
+    def embedding_(self) -> Floats:
+        """Each item's own place in the ``view``, in the order of ``labels_``."""
+        fitted = vars(self).get("_map")
+        if not (fitted and fitted.embedding and fitted.embedding.places is not None):
+            raise AttributeError(
+                f"This {type(self).__name__} has no embedding_. Call fit_transform, not fit. "
+                f"A model file keeps it for up to 100,000 rows."
+            )
+        places = fitted.embedding.places[VIEWS.index(check_view(self.view))]
+        return places[np.sort(fitted.rows.firsts)]
 
     @property
     def n_features_in_(self) -> int:
@@ -92,6 +106,48 @@ class SOM(BaseEstimator):
         """Train the map, and return each item's unit."""
         return self.fit(d, sample_weight=sample_weight).labels_
 
+    def fit_transform(
+        self, d: Any, y: Any = None, sample_weight: ArrayLike | None = None
+    ) -> Floats:
+        """Train the map, and give each item its own place, near its nearest items.
+
+        Parameters
+        ----------
+        d, y, sample_weight
+            As for :meth:`fit`.
+
+        Returns
+        -------
+        ndarray of shape (N, 2)
+            The x and y of each item in the ``view``, also kept as ``embedding_``.
+
+        Examples
+        --------
+        >>> from dsom import MedianSOM
+        >>> words = ["walk", "talk", "stalk", "jump", "bump", "lump"]
+        >>> MedianSOM((1, 2), metric="levenshtein").fit_transform(words).shape
+        (6, 2)
+        """
+        return self._fit(d, sample_weight, None, lay_out=True).embedding_
+
+    def transform(self, d_new: Any) -> Floats:
+        """The places of new items in the ``view``, from their nearest units alone.
+
+        Parameters
+        ----------
+        d_new
+            As for :meth:`predict`.
+
+        Returns
+        -------
+        ndarray of shape (n, 2)
+            A training item lands in its own unit, but not on its spot in ``embedding_``, which
+            also follows its nearest items.
+        """
+        nearest = self._place(d_new, nearest=True).nearest
+        assert nearest is not None
+        return new_places(fitted_map(self), nearest, check_view(self.view))
+
     def predict(self, d_new: Any) -> Indices:
         """The unit of each new item, from its dissimilarities to the training items, (n, N).
 
@@ -114,7 +170,7 @@ class SOM(BaseEstimator):
         """Write the fitted map to an ``.npz`` file, for :func:`dsom.load`."""
         save_map(fitted_map(self), path)
 
-    def _fit(self, d: Any, sample_weight: Any, observe: Observer) -> Self:
+    def _fit(self, d: Any, sample_weight: Any, observe: Observer, lay_out: bool = False) -> Self:
         given = {n: v for n, v in vars(self).items() if n in Hyperparameters.__dataclass_fields__}
         params = Hyperparameters(**given | {"method": self._method, "grid": as_grid(self.grid)})
         content: Matrix | Items
@@ -131,28 +187,31 @@ class SOM(BaseEstimator):
         if not isinstance(params.init, str):
             params = replace(params, init=given_prototypes(params.init, len(weights), params.grid))
         part = part.without_incomplete(params.grid.n_units, params.init)
-        self._map, self._edited = fit(part, params, observe).with_rows_as_items(), False
+        fitted = fit(part, params, observe)
+        fitted = with_places(fitted, part) if lay_out else fitted
+        self._map, self._edited = fitted.with_rows_as_items(), False
         return self
 
-    def _place(self, d_new: Any) -> Placement:
+    def _place(self, d_new: Any, nearest: bool = False) -> Placement:
         fitted = fitted_map(self)
         if fitted.metric is not None and takes_items(fitted, d_new):
-            return place_items(fitted, fitted.metric.encode(d_new), self.n_jobs)
+            return place_items(fitted, fitted.metric.encode(d_new), self.n_jobs, nearest)
         rows, needed = new_rows(
             d_new, fitted.item_names, fitted.references, fitted.n_items, type(self).__name__
         )
-        return place_rows(fitted, rows, needed, self.n_jobs)
+        return place_rows(fitted, rows, needed, self.n_jobs, nearest)
 
     def __getstate__(self) -> dict[str, Any]:
         state = vars(self).copy()
         if "_map" in state:
             # Beside the model file goes what that does not hold.
             fitted = state.pop("_map")
-            write_map(replace(fitted, reference_items=None), file := io.BytesIO())
+            write_map(replace(fitted, reference_items=None, embedding=None), file := io.BytesIO())
             names = fitted.item_names if fitted.sampling else None
             function = getattr(fitted.metric, "function", None)
             state["model.npz"] = file.getvalue(), function, fitted.reference_items, names
             state["row_names"] = fitted.rows and fitted.rows.names
+            state["embedding"] = fitted.embedding and tuple(fitted.embedding)
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -163,6 +222,8 @@ class SOM(BaseEstimator):
             rows = fitted.rows and fitted.rows._replace(names=state.get("row_names", names))
             self._map = replace(fitted, item_names=names, rows=rows)
             state.pop("row_names", None)
+            if embedding := state.pop("embedding", None):
+                self._map = replace(self._map, embedding=Embedding(*embedding))
         elif "labels_" in state:
             self._map = rebuild(*take_model(state))
         vars(self).update(state)
@@ -232,6 +293,9 @@ class MedianSOM(SOM):
         computes about 10⁹ distances times this, and more give a closer fit.
     whole_matrix : bool
         Build the matrix whatever the number of items.
+    view : "grid" or "free"
+        Where ``fit_transform`` and ``transform`` put items: inside their unit's cell, or with the
+        units moved to places that follow their dissimilarities.
 
     Attributes
     ----------
@@ -245,6 +309,8 @@ class MedianSOM(SOM):
         ``sums``, the S evaluated exactly; ``neighbours``, those consulted on ties, per item.
     item_names_ : list of str or None
         The labels of a DataFrame or a file.
+    embedding_ : ndarray of shape (N, 2)
+        Each item's own place, after ``fit_transform``.
     """
 
     __module__ = "dsom"  # the name that pickles record
@@ -264,6 +330,7 @@ class MedianSOM(SOM):
         metric: str | Callable[[Any, Any], Any] = "precomputed",
         effort: float = 1.0,
         whole_matrix: bool = False,
+        view: str = "grid",
     ) -> None:
         self.grid = grid
         self.variant = variant
@@ -276,6 +343,7 @@ class MedianSOM(SOM):
         self.metric = metric
         self.effort = effort
         self.whole_matrix = whole_matrix
+        self.view = view
 
 
 class RelationalSOM(SOM):
@@ -286,12 +354,12 @@ class RelationalSOM(SOM):
 
     Parameters
     ----------
-    grid, n_iter, radius, init, n_jobs, random_state, metric
+    grid, n_iter, radius, init, n_jobs, random_state, metric, view
         As for :class:`MedianSOM`.
 
     Attributes
     ----------
-    labels_, grid_, item_names_
+    labels_, grid_, item_names_, embedding_
         As for :class:`MedianSOM`.
     prototypes_ : ndarray of shape (M,)
         An item to represent each unit: its nearest member, or for an empty unit the nearest item.
@@ -312,6 +380,7 @@ class RelationalSOM(SOM):
         n_jobs: int | None = None,
         random_state: Any = None,
         metric: str | Callable[[Any, Any], Any] = "precomputed",
+        view: str = "grid",
     ) -> None:
         self.grid = grid
         self.n_iter = n_iter
@@ -320,6 +389,7 @@ class RelationalSOM(SOM):
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.metric = metric
+        self.view = view
 
 
 def make_estimator(method: str, **settings: Any) -> MedianSOM | RelationalSOM:

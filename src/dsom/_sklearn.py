@@ -10,8 +10,9 @@ from dsom._base.errors import InputError
 
 
 class BaseEstimator:
-    # As for every argument added since the first release, pickles and subclasses may lack it.
+    # As for every argument added since the first release, pickles and subclasses may lack these.
     metric: Any = "precomputed"
+    view = "grid"
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The constructor's arguments."""
@@ -35,12 +36,13 @@ class BaseEstimator:
         return f"{type(self).__name__}({', '.join(changed)})"
 
     def __sklearn_tags__(self) -> Any:
-        from sklearn.utils import InputTags, Tags, TargetTags
+        from sklearn.utils import InputTags, Tags, TargetTags, TransformerTags
 
         pairwise = self.metric == "precomputed"
         return Tags(
             estimator_type="clusterer",
             target_tags=TargetTags(required=False),
+            transformer_tags=TransformerTags(),
             input_tags=InputTags(pairwise=pairwise, positive_only=pairwise),
         )
 

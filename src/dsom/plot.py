@@ -1,7 +1,7 @@
 """Pictures of a fitted map.
 
 Each function draws on the ``ax`` it is given, or on a new figure of a fitting size, and returns it.
-A unit shows a dot for each of its items, or where those would be too small a pie of that area.
+Each item is a dot, at its own place if ``fit_transform`` or ``make_map`` has given it one.
 
 Parameters that several share:
 
@@ -15,22 +15,30 @@ ridges : bool
     Draw a wall between neighbours that differ more than most, thicker the more they do.
 linkage : "ward", "average" or "neighbours"
     As in :func:`dsom.quality.super_clusters`.
+view : "grid" or "free"
+    By default the estimator's.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from dsom import quality
 from dsom._base.errors import InputError
+from dsom._base.types import Floats
 from dsom._estimators import SOM, fitted_map
-from dsom._measures.clusters import choose_count, scores
+from dsom._measures.clusters import choose_count, is_grouped, scores
+from dsom._measures.columns import Column, as_column
 from dsom._measures.hierarchy import build_tree
+from dsom._measures.traits import Traits
 from dsom._model.fitted import FittedMap
+from dsom._model.hyperparameters import check_view
 from dsom._model.matching import rows_counted, values_of_rows
+from dsom._training.embedding.views import VIEWS
 from dsom._views.figures import charts
 from dsom._views.figures.files import chart_axes, show_map
 from dsom._views.figures.map import entitle
@@ -41,6 +49,7 @@ from dsom._views.scene.cells import cells_of, ridge_strengths
 from dsom._views.scene.clusters import ClusterNamer
 from dsom._views.scene.colourings import Colouring, WeightedUnits
 from dsom._views.scene.dendrogram import dendrogram_of
+from dsom._views.scene.dots import dots_of
 from dsom._views.scene.picture import Picture
 
 __all__ = [
@@ -98,10 +107,12 @@ def u_matrix(
 def super_clusters(
     som: SOM, n_clusters: int | str, ax: Axes | None = None, linkage: str = "ward",
     palette: Palette = None, title: str | None = None, ridges: bool = False,
+    view: str | None = None,
 ) -> Axes:
     """The groups of :func:`dsom.quality.super_clusters`, coloured, outlined and numbered."""
     rows = _rows(som)
-    picture = _picture(som, rows, _by_count(rows, None), title, n_clusters, ridges, linkage)
+    plain, view = _by_count(rows, None), view or som.view
+    picture = _picture(som, rows, plain, title, n_clusters, ridges, linkage, view)
     if picture.outlines is None:
         raise InputError("n_clusters must be a whole number or 'auto'; got None.")
     colouring = colourings.by_cluster(picture.outlines.groups, picture.outlines.names)
@@ -112,18 +123,22 @@ def super_clusters(
 def metadata(
     som: SOM, values: Any, ax: Axes | None = None, palette: Palette = None,
     title: str | None = None, clusters: int | str | None = None, ridges: bool = False,
-    linkage: str = "ward",
+    linkage: str = "ward", view: str | None = None, scale: str = "auto",
 ) -> Axes:
     """Colour each item by its value. A cell is tinted by its mean, or by a category that more
     than half of its items have.
 
     ``values`` has one for each row of the input, copies included. A Series whose index holds the
-    rows' names is matched by name.
+    rows' names is matched by name. ``scale`` is "auto", "linear", "log" or "quantile", for numbers.
     """
     rows, column = _matched(fitted_map(som), pd.Series(values))
-    name = "Value" if column.name is None else str(column.name)
-    colouring = recolour(colourings.by_metadata(name, column, rows, n_colours(palette)), palette)
-    return show_map(_picture(som, rows, colouring, title, clusters, ridges, linkage), ax)
+    if scale not in ("auto", "linear", "log", "quantile"):
+        raise InputError(f"scale must be 'auto', 'linear', 'log' or 'quantile'; got {scale!r}.")
+    typed = as_column("" if column.name is None else str(column.name), column, scale == "auto")
+    colouring = recolour(colourings.by_column(typed, rows, scale, n_colours(palette)), palette)
+    colouring = replace(colouring, title=colouring.title or "Value")
+    style = title, clusters, ridges, linkage, view or som.view
+    return show_map(_picture(som, rows, colouring, *style, typed), ax)
 
 
 def dendrogram(
@@ -175,20 +190,32 @@ def _by_count(rows: WeightedUnits, palette: Palette) -> Colouring:
 
 def _picture(
     som: SOM, rows: WeightedUnits, colouring: Colouring, title: str | None, clusters: Any,
-    ridges: bool, linkage: str,
+    ridges: bool, linkage: str, view: str = "grid", column: Column | None = None,
 ) -> Picture:  # fmt: skip
     fitted = fitted_map(som)
     cells, outlines = cells_of(fitted.grid), None
     if clusters is not None:
         groups = quality.super_clusters(som, clusters, linkage)
-        outlines = ClusterNamer(fitted, rows.sizes, colouring).outlines(cells, groups)
+        tree, traits = build_tree(fitted, linkage), Traits([column], *rows, 1) if column else None
+        clear = choose_count(fitted, tree).clear if clusters == "auto" else is_grouped(fitted, tree)
+        outlines = ClusterNamer(fitted, rows.sizes, traits).outlines(cells, groups, (), clear)
     walls = ridge_strengths(cells, fitted.between_units) if ridges else None
-    sizes = rows.sizes, rows.is_weighted
-    return Picture(cells, colouring, *sizes, (), outlines, walls, title, fitted.n_incomplete)
+    places = _places(fitted, check_view(view), len(rows.units))
+    dots = dots_of(fitted, view, rows, places, colouring.of_items)
+    return Picture(cells, colouring, dots, (), outlines, walls, title, fitted.n_incomplete)
+
+
+def _places(fitted: FittedMap, view: str, n_rows: int) -> Floats | None:
+    """Of all rows, or of the distinct ones, whichever are so many."""
+    if not (fitted.rows and fitted.embedding and fitted.embedding.places is not None):
+        return None
+    places, firsts = fitted.embedding.places[VIEWS.index(view)], fitted.rows.firsts
+    choices = places, places[np.sort(firsts)], places[firsts[: fitted.n_items]]
+    return next((chosen for chosen in choices if len(chosen) == n_rows), None)
 
 
 def _captioned(picture: Picture, texts: list[str]) -> Picture:
-    return replace(picture, captions=captions(texts, picture.sizes))
+    return replace(picture, captions=captions(texts, picture.sizes), insists=True)
 
 
 def _matched(fitted: FittedMap, column: pd.Series) -> tuple[WeightedUnits, pd.Series]:

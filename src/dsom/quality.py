@@ -70,7 +70,7 @@ def neighbour_hits(som: SOM, d: ArrayLike, n_neighbours: int = 10) -> float:
         raise InputError(f"n_neighbours must be a whole number, 1 or more; got {n_neighbours!r}.")
     evaluation = _evaluation(som, d)
     shares = measures.hits(
-        evaluation.labels, evaluation.units_of_neighbours(n_neighbours), som.grid_.hops
+        evaluation.labels, evaluation.neighbourhoods(n_neighbours).units, som.grid_.hops
     )
     return weighted_mean(shares, evaluation.weights)
 

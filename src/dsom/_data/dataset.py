@@ -36,6 +36,7 @@ class Dataset:
     # Whether the labels are row numbers that we made up; and columns that could name the rows.
     is_numbered: bool = False
     keys: dict[str | int, list[str]] = field(default_factory=dict)
+    given: Any = None  # the items before the metric encoded them
 
     @property
     def labels(self) -> list[str]:

@@ -11,7 +11,7 @@ from dsom._measures.hierarchy import LeafClasses, Tree, build_tree, cut, leaf_cl
 from dsom._model.fitted import FittedMap
 from dsom._training.class_pairs import class_shares
 
-_MOST_TRIED = 50
+_MOST_TRIED, _MOST_COMPARED = 50, 200
 # With fewer classes to a cluster, a cut scores well merely because classes were made to be tight.
 _LEAST_CLASSES = 4
 _MOST_REGIONS = 20
@@ -157,25 +157,50 @@ class ClusterSummaries(NamedTuple):
     silhouettes: Floats
 
 
+def means_to_classes(matrix: Reals, labels: Indices, weights: Floats, n_classes: int) -> Floats:
+    """[i, c]: the mean dissimilarity of item i to the items of class c, or 0 if it has none."""
+    shares, members = class_shares(weights), np.argsort(labels, kind="stable")
+    shares = (shares / np.bincount(labels, shares)[labels])[members]
+    present, starts = np.unique(labels[members], return_index=True)
+    means = np.zeros((len(labels), n_classes))
+    for rows in row_chunks(len(matrix), 64 * len(matrix)):  # small enough for the cache
+        means[rows, present] = np.add.reduceat(
+            matrix[rows].take(members, axis=1) * shares, starts, 1
+        )
+    return means
+
+
 def summarise_clusters(
-    matrix: Reals, groups: Indices, weights: Floats, n_clusters: int
+    to_classes: Reals, labels: Indices, weights: Floats, cluster_of: Indices
 ) -> ClusterSummaries:
-    """``groups`` has each item's cluster."""
-    present, places = np.unique(groups, return_inverse=True)
-    shares = class_shares(weights)
-    shares = shares / np.bincount(places, shares)[places]
-    members = np.argsort(places, kind="stable")
-    starts = np.searchsorted(places[members], np.arange(len(present)))
+    """From `means_to_classes`. ``cluster_of`` has the cluster of each class."""
+    n_clusters, shares = int(cluster_of.max()) + 1, class_shares(weights)
+    present, places = np.unique(cluster_of[labels], return_inverse=True)
+    used, first_member = np.unique(labels, return_index=True)
+    sizes = np.bincount(labels, shares)[used].astype(np.float64)
+    to_groups, totals = _merge(to_classes.T[used], sizes, places[first_member])
+    shares = shares / totals[places]
     # Of a weight that counts copies, only one copy is the item itself.
     own_shares = shares / np.maximum(weights, 1) if (weights % 1 == 0).all() else shares
-    to_own, widths = np.empty((2, len(groups)))
-    for rows in row_chunks(*matrix.shape):
-        weighted = matrix[rows].take(members, axis=1) * shares[members]
-        to_groups = np.add.reduceat(weighted, starts, axis=1)
-        to_own[rows] = to_groups[np.arange(len(to_groups)), places[rows]]
-        widths[rows] = silhouettes(to_groups, places[rows], own_shares[rows])
+    to_own = to_groups[places, np.arange(len(labels))]
+    starts = np.searchsorted(np.sort(places), np.arange(len(present)))
     found = ClusterSummaries(np.full(n_clusters, -1), *np.full((2, n_clusters), np.nan))
     found.medoids[present] = medoids = np.lexsort((to_own, places))[starts]
     found.spreads[present] = to_own[medoids]
+    widths = silhouettes(to_groups.T, places, own_shares)
     found.silhouettes[present] = np.bincount(places, shares * widths)
     return found
+
+
+def central_unit(fitted: FittedMap, sizes: Floats, units: Indices) -> int:
+    """The one of these whose prototype is nearest to those of the others, by their ``sizes``."""
+    units = units[sizes[units] > 0] if sizes[units].any() else units
+    others = units[:: 1 + len(units) // _MOST_COMPARED]
+    return int(units[(fitted.between_units[np.ix_(units, others)] * sizes[others]).sum(1).argmin()])
+
+
+def is_grouped(fitted: FittedMap, tree: Tree) -> bool:
+    """Whether there are clear groups, by this tree or else by the gaps between neighbours."""
+    if choose_count(fitted, tree).clear:
+        return True
+    return not tree.follows_shapes and choose_count(fitted, build_tree(fitted, "neighbours")).clear

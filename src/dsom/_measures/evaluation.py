@@ -1,10 +1,12 @@
 """A map with the data to measure it on: all of it, or items that training did not use."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from dsom._base.team import Team, row_chunks
 from dsom._base.types import Floats, Indices, Reals
 from dsom._data.comparing import all_pairs, precision, rows_per_call
 from dsom._data.dataset import Items
@@ -13,8 +15,17 @@ from dsom._data.validation import read_only, typical_entry, weighted_mean
 from dsom._measures import quality as measures
 from dsom._model.fitted import FittedMap
 from dsom._model.matching import rows_counted
-from dsom._model.placing import place_items, runs_of_items, runs_of_rows, to_own_units, to_units
+from dsom._model.placing import (
+    NearestUnits,
+    nearest_units,
+    place_items,
+    runs_of_items,
+    runs_of_rows,
+    to_own_units,
+    to_units,
+)
 from dsom._model.training_set import TrainingSet
+from dsom._training.embedding.views import VIEWS
 from dsom._training.layout import RankedPairs, rank_pairs
 from dsom._training.refine.sampling import MOST_HELD_OUT, MOST_IN_A_MATRIX
 
@@ -35,7 +46,7 @@ def evaluation_of(
     firsts, chosen = part.copies.firsts[complete], np.searchsorted(complete, part.chosen)
     exact = not (fitted.sampling or part.is_a_sample) and len(firsts) <= largest_matrix
     if exact or not isinstance(content, Items):
-        return Evaluation(fitted, part.matrix, part.n_jobs)
+        return Evaluation(fitted, part.matrix, part.n_jobs, part.rows)
     rows = np.delete(np.arange(len(firsts)), chosen)
     if fitted.sampling:
         rows = chosen[fitted.sampling.held_out]
@@ -53,7 +64,7 @@ def evaluation_of(
     distances = None if known.distances is None else known.distances[firsts]
     items, units = content.values[firsts], known.units[firsts]
     return HeldOutEvaluation(
-        fitted, items, units, part.totals[complete], rows, part.n_jobs, distances
+        fitted, items, firsts, units, part.totals[complete], rows, part.n_jobs, distances
     )
 
 
@@ -74,12 +85,22 @@ def is_training_data(fitted: FittedMap, part: TrainingSet) -> bool:
     return bool(as_far and (own <= found.min(axis=0) + _ROUNDING * np.abs(own) + slack).all())
 
 
-class Evaluation:
-    """Exact measures, from the training matrix. ``rows`` are the items measured on."""
+class Neighbourhoods(NamedTuple):
+    units: Indices  # [i, k]: of each item's nearest
+    recall: list[float]  # of each view
+    trustworthiness: list[float]
 
-    def __init__(self, fitted: FittedMap, matrix: Reals, n_jobs: int | None) -> None:
+
+class Evaluation:
+    """Exact measures, from the training matrix. ``rows`` are the items measured on, ``searched``
+    those among which neighbours are sought, and ``input_rows`` the rows of all in the input."""
+
+    def __init__(
+        self, fitted: FittedMap, matrix: Reals, n_jobs: int | None, input_rows: Indices
+    ) -> None:
         self.fitted, self.matrix, self._n_jobs = fitted, matrix, n_jobs
-        self.rows = np.arange(fitted.n_items)
+        self.rows = self.searched = np.arange(fitted.n_items)
+        self.input_rows, self._units = input_rows, fitted.labels
         self.labels, self.weights = fitted.labels, fitted.weights
 
     def quantization_error(self) -> float:
@@ -96,8 +117,46 @@ class Evaluation:
         ]
         return weighted_mean(np.concatenate(shares), self.weights)
 
-    def units_of_neighbours(self, count: int) -> Indices:
-        return self.labels[measures.nearest(self.matrix, count, self._n_jobs)]
+    def neighbourhoods(self, count: int, views: Sequence[str] = ()) -> Neighbourhoods:
+        """One pass over each item's dissimilarities, which may be costly to compute."""
+        units, scores = [], []
+        every = 1 + (len(self.rows) - 1) // _MOST_VERIFIED
+        for run, block, selves in self._to_searched():
+            found = measures.nearest(block, count, self._n_jobs, selves)
+            units.append(self._units[self.searched[found]])
+            some = slice(-run.start % every, None, every)
+            scores.append([
+                measures.dot_ranks(
+                    read_only(block[some]), selves[some].copy(), places[self.rows[run][some]],
+                    places[self.searched], self.fitted.view(name), self._n_jobs,
+                )
+                for name, places in zip(views, map(self._places, views), strict=True)
+            ])  # fmt: skip
+        weights = self.weights[::every] if self.weights[::every].any() else None
+        means = [
+            np.average(np.concatenate(parts), 0, weights) for parts in zip(*scores, strict=True)
+        ]
+        return Neighbourhoods(np.concatenate(units), *np.reshape(means, (-1, 2)).T.tolist())
+
+    def layout_of(self, view: str) -> float:
+        places = self._places(view)[self.rows]
+        return measures.layout_of_places(self.pairs, places, self.fitted.view(view))
+
+    def nearest_units(self) -> NearestUnits:
+        runs = (
+            nearest_units(self.fitted, run, self.labels[part], Team(1))
+            for part, run in self._runs()
+        )
+        return NearestUnits(*map(np.concatenate, zip(*runs, strict=True)))
+
+    def _places(self, view: str) -> Floats:
+        assert self.fitted.embedding and self.fitted.embedding.places is not None
+        return self.fitted.embedding.places[VIEWS.index(view), self.input_rows]
+
+    def _to_searched(self) -> Iterator[tuple[slice, Reals, Indices]]:
+        """Runs of rows, their dissimilarities to the searched items, and which of those each is."""
+        matrix = self.matrix.T if self.matrix.flags.f_contiguous else self.matrix
+        return ((run, read_only(matrix[run]), self.rows[run]) for run in row_chunks(*matrix.shape))
 
     @cached_property
     def pairs(self) -> RankedPairs:
@@ -115,6 +174,7 @@ class HeldOutEvaluation(Evaluation):
         self,
         fitted: FittedMap,
         items: Batch,
+        input_rows: Indices,
         units: Indices,
         weights: Floats,
         rows: Indices,
@@ -124,7 +184,7 @@ class HeldOutEvaluation(Evaluation):
         assert fitted.metric is not None
         self.fitted, self.rows, self._n_jobs = fitted, rows, n_jobs
         self._items, self._metric, self._all_weights = items, fitted.metric, weights
-        self._units, self._distances = units, distances
+        self.input_rows, self._units, self._distances = input_rows, units, distances
         self.labels = units[rows]
         self.weights = weights[rows] if weights[rows].any() else np.ones(len(rows))
         self.matrix = all_pairs(self._metric, items[rows], n_jobs)
@@ -152,16 +212,14 @@ class HeldOutEvaluation(Evaluation):
         estimate = weighted_mean(own, self.weights)
         return estimate if self.fitted.means else min(estimate, self.quantization_error())
 
-    def units_of_neighbours(self, count: int) -> Indices:
+    def _to_searched(self) -> Iterator[tuple[slice, Reals, Indices]]:
         places = np.searchsorted(self.searched, self.rows)
         selves = np.where(self.searched.take(places, mode="clip") == self.rows, places, -1)
         searched, dtype = self._items[self.searched], precision(self.fitted.n_items)
         step, compare = rows_per_call(self._metric, searched), self._metric.against(searched)
-        found = []
         for run in (slice(start, start + step) for start in range(0, len(self.rows), step)):
             block = read_only(compare(self._items[self.rows[run]], dtype, self._n_jobs))
-            found.append(measures.nearest(block, count, self._n_jobs, selves[run]))
-        return self._units[self.searched[np.concatenate(found)]]
+            yield run, block, selves[run]
 
     def _runs(self) -> Iterator[tuple[slice, Reals]]:
         return runs_of_items(self.fitted, self._items[self.rows], self._n_jobs)

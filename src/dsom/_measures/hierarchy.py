@@ -9,7 +9,7 @@ from dsom._base.errors import InputError
 from dsom._base.types import Floats, Indices
 from dsom._measures.linkage import class_links, neighbour_linkage, ward_linkage
 from dsom._model.fitted import FittedMap
-from dsom._training.class_pairs import ClassPairs, class_shares
+from dsom._training.class_pairs import class_shares, squared_gaps
 
 
 class Tree(NamedTuple):
@@ -47,8 +47,7 @@ def build_tree(fitted: FittedMap, linkage: str = "ward") -> Tree:
     if linkage == "neighbours":
         return Tree(leaves, neighbour_linkage(class_links(sizes, mean, rms)), leaf_of, True)
     scale = rms.max() or 1.0
-    squares = np.square(rms / scale)
-    merges = ward_linkage(squares - np.add.outer(*[squares.diagonal()] * 2) / 2, sizes)
+    merges = ward_linkage(squared_gaps(rms / scale), sizes)
     merges[:, 2] *= scale
     return Tree(leaves, merges, leaf_of)
 
@@ -72,12 +71,7 @@ def cut(tree: Tree, n_clusters: int) -> Indices:
 
 
 def leaf_classes(fitted: FittedMap, leaves: Indices) -> LeafClasses:
-    """Format 1 knows nothing of the items, so there each class is taken to sit on its unit."""
     shares = class_shares(fitted.weights)
     sizes = np.bincount(fitted.labels, shares / shares.mean())[leaves].astype(np.float64)
-    pairs = fitted.class_pairs
-    if pairs is None:
-        between = np.maximum(fitted.between_units, 0)
-        pairs = ClassPairs(*[between if fitted.means is None else np.sqrt(between)] * 2)
-    mean, rms = (table[np.ix_(leaves, leaves)] for table in pairs)
+    mean, rms = (table[np.ix_(leaves, leaves)] for table in fitted.class_table)
     return LeafClasses(np.bincount(fitted.labels)[leaves], sizes, mean, rms)

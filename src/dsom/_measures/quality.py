@@ -7,11 +7,14 @@ from dsom._base.types import Floats, Indices, Reals
 from dsom._data.validation import read_only
 from dsom._grid import Grid
 from dsom._kernels.matrix_scans import nearest_items
+from dsom._kernels.places import rank_nearest_dots
 from dsom._model.fitted import FittedMap
 from dsom._model.placing import to_units
+from dsom._training.embedding.views import View
 from dsom._training.layout import RankedPairs, draw_pairs, layout
 from dsom._training.topology import Topology
 
+N_NEAREST = 10
 _SHUFFLES = 20
 
 
@@ -84,3 +87,34 @@ def agreement(labels: Indices, other_labels: Indices, grid: Grid) -> float:
     spans = [grid.distances[units[first], units[second]] for units in (labels, other_labels)]
     varied = len(first) > 0 and all(map(np.ptp, spans))
     return float(np.corrcoef(spans[0], spans[1])[0, 1]) if varied else 0.0
+
+
+def dot_ranks(
+    block: Reals, selves: Indices, own: Floats, places: Floats, view: View, n_jobs: int | None
+) -> Floats:
+    """For each row of the block, which lies at ``own`` among columns at ``places``: the share of
+    its nearest dots that are among as many nearest items, ties included (recall); and its
+    trustworthiness (Venna and Kaski, as in scikit-learn)."""
+    n_items = block.shape[1] + int((selves < 0).any())
+    count = dots_counted(n_items)
+    nearer, ranks = np.empty((2, len(block), count), np.int64)
+    spots = np.ascontiguousarray(own), np.ascontiguousarray(places.T), view.period
+    with Team(count_threads(n_jobs)) as team:
+        team.run(rank_nearest_dots, len(block), 8 * n_items, block, selves, *spots, nearer, ranks)
+    worst = max(1, count * (2 * n_items - 3 * count - 1) / 2)
+    penalties = np.maximum(ranks - count, 0).sum(axis=1) / worst
+    return np.column_stack([(nearer < count).mean(axis=1), 1 - penalties])
+
+
+def dots_counted(n_items: int) -> int:
+    """Ten, but trustworthiness is defined only for fewer than half of the items."""
+    return int(np.clip((n_items - 1) // 2, 1, N_NEAREST))
+
+
+def layout_of_places(pairs: RankedPairs, places: Floats, view: View) -> float:
+    """Spearman's correlation between dissimilarity and distance; 0 if either is constant."""
+    spans = np.hypot(*view.wrapped(places[pairs.first] - places[pairs.second]).T)
+    ranks = np.empty(len(spans))
+    ranks[np.argsort(spans)] = np.arange(len(spans)) - (len(spans) - 1) / 2
+    spread = np.sqrt(np.square(ranks).sum() * np.square(pairs.ranks).sum())
+    return float((ranks * pairs.ranks).sum() / spread) if spread else 0.0

@@ -3,8 +3,8 @@
 from functools import partial
 from typing import Any
 
-# The share of the way from the score of shuffled classes to a perfect one.
-_GOOD, _FAIR = 0.5, 0.2
+# A score is good from this on; but not unless it is that share of the way from chance to 1.
+_GOOD, _BEYOND_CHANCE = 0.7, 0.2
 _NEAR = (
     "Near neighbours stay together",
     "Near neighbours stay together only in part",
@@ -41,4 +41,15 @@ def trust_sentences(
 def _grade(n_items: int, score: float, by_chance: float) -> int:
     # Any classes can be arranged to fit a little, and the more so the fewer the items.
     gain = (score - by_chance) / max(1 - by_chance, 1e-9) - n_items**-0.5
-    return (gain < _GOOD) + (gain < _FAIR)
+    return 2 if gain < _BEYOND_CHANCE else int(round(score, 2) < _GOOD)
+
+
+def view_sentence(view: str, measured: dict[str, Any], n_dots: int) -> str:
+    recall, layout, trustworthiness = (
+        measured[f"{view}_{name}"] for name in ("recall", "layout", "trustworthiness")
+    )
+    return (
+        f"In the {view} view, {recall:.0%} of the {n_dots} dots nearest to an item are among its "
+        f"{n_dots} nearest items (recall); layout {layout:z.2f}, trustworthiness "
+        f"{trustworthiness:.2f}."
+    )

@@ -15,13 +15,14 @@ from dsom._data.metrics.choice import describe_metric, restore_metric
 from dsom._data.metrics.strings import StringMetric
 from dsom._data.packing import pack_items, unpack_items
 from dsom._grid import Grid, Lattice, edges_of
-from dsom._model.fitted import FittedMap, InputRows, Sampling
+from dsom._model.fitted import Embedding, FittedMap, InputRows, Sampling
 from dsom._training.class_pairs import ClassPairs
+from dsom._training.embedding.views import VIEWS
 from dsom._training.relational import Centres, Means
 
 Function = Callable[..., Any] | None
 FORMAT_VERSION = 3
-# A million names would outweigh the map a hundred times.
+# A million names or places would outweigh the map a hundred times.
 _MOST_NAMED_ROWS = 100_000
 
 
@@ -58,6 +59,10 @@ def write_map(fitted: FittedMap, file: IO[bytes]) -> None:
         arrays["row_units"] = rows.units[(rows.items < 0) | (rows.items >= fitted.n_items)].astype(
             np.uint16
         )
+    if embedding := fitted.embedding:
+        arrays |= {"free_centres": embedding.free_centres, "anchors": embedding.anchors}
+        if embedding.places is not None and embedding.places.shape[1] <= _MOST_NAMED_ROWS:
+            arrays["places"] = _offsets(fitted, embedding.places)
     arrays |= {name: values for name, values in optional.items() if values is not None}
     text = json.dumps(_header(fitted), default=lambda value: np.asarray(value).tolist())
     np.savez_compressed(file, header=np.frombuffer(text.encode(), np.uint8), **arrays)
@@ -122,7 +127,7 @@ def rebuild(
 
     means = pairs = sampling = None
     if header["method"] == "relational":
-        centres = Centres(
+        centres: Any = Centres(
             indices("classes", n_items, n_units),
             float(arrays["radius"]),
             numbers("scales", n_units),
@@ -162,15 +167,36 @@ def rebuild(
     expected = (fitted.item_names, n_items), (fitted.reference_items, len(fitted.references))
     if any(values is not None and len(values) != length for values, length in expected):
         raise ValueError("the names or the items are incomplete")
+    if "anchors" in arrays:
+        centres, anchors = numbers("free_centres", n_units, 2), numbers("anchors", 2, n_units, 2)
+        fitted = replace(fitted, embedding=Embedding(centres, anchors, None))
     if "row_items" not in arrays:
-        return fitted.with_items_as_rows() if header["has_rows"] else fitted
+        return _with_places(fitted.with_items_as_rows(), arrays) if header["has_rows"] else fitted
     items = indices("row_items", -1, arrays["row_items"].size, least=-1)
     units, others = fitted.labels.take(items, mode="clip"), (items < 0) | (items >= n_items)
     units[others], names = indices("row_units", int(others.sum()), n_units), header["row_names"]
     rows = InputRows(items, units, numbers("row_weights", len(items)), names)
     if not n_items <= len(rows.firsts) == items.max() + 1 or len(names or items) != len(items):
         raise ValueError("the rows are incomplete")
-    return replace(fitted, rows=rows)
+    return _with_places(replace(fitted, rows=rows), arrays)
+
+
+def _offsets(fitted: FittedMap, places: np.ndarray) -> np.ndarray:
+    """From the units' centres, for which single precision is enough."""
+    assert fitted.rows is not None
+    centres = np.array([fitted.view(name).centres for name in VIEWS])
+    return (places - centres[:, fitted.rows.units]).astype(np.float32)
+
+
+def _with_places(fitted: FittedMap, arrays: dict[str, Any]) -> FittedMap:
+    if not (fitted.embedding and fitted.rows and "places" in arrays):
+        return fitted
+    units, views = fitted.rows.units, map(fitted.view, VIEWS)
+    offsets = arrays["places"].reshape(2, len(units), 2)
+    places = [
+        view.rounded(view.centres[units] + at) for view, at in zip(views, offsets, strict=True)
+    ]
+    return replace(fitted, embedding=fitted.embedding._replace(places=np.array(places)))
 
 
 def _header(fitted: FittedMap) -> dict[str, Any]:

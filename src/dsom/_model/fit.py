@@ -63,7 +63,7 @@ def with_rows(fitted: FittedMap, part: TrainingSet, placed: Placement | None = N
     if fitted.rows and fitted.rows.distances is not None:
         return fitted
     dataset = part.dataset
-    units, distances = placed or place(
+    units, distances, _ = placed or place(
         fitted, dataset.content, fitted.references, part.n_jobs, part.copies
     )
     if fitted.sampling and (seen := fitted.sampling.rows) is not None:

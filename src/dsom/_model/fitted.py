@@ -10,7 +10,8 @@ from dsom._base.types import Floats, Indices
 from dsom._data.matrix import numbered
 from dsom._data.metrics.base import Batch, Metric
 from dsom._grid import Grid
-from dsom._training.class_pairs import ClassPairs
+from dsom._training.class_pairs import ClassPairs, class_shares, squared_gaps
+from dsom._training.embedding.views import View, free_centres, free_view, grid_view
 from dsom._training.loop import History
 from dsom._training.relational import Means
 from dsom._training.topology import Topology
@@ -40,6 +41,16 @@ class InputRows(NamedTuple):
         return rows[items >= 0]
 
 
+class Embedding(NamedTuple):
+    """Items' own places. A first axis of two is that of the views: grid, then free."""
+
+    free_centres: Floats  # [u]
+    anchors: Floats  # [view, u]: the middle of the unit's items
+    places: Floats | None  # [view, row]; the file of a very large map does not keep them
+    # [row, k]: its nearest rows, or itself where they are unknown. No model file keeps them.
+    neighbours: np.ndarray | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class FittedMap:
     """All that training found, for N items on M units. It holds no matrix."""
@@ -66,6 +77,7 @@ class FittedMap:
     unit_names: list[str] | None = None  # the prototypes', where a file has dropped the others
     rows: InputRows | None = None  # formats 1 and 2 lack them, but for a map of a matrix
     least_coverage: float | None = None  # an item with less data than this is incomplete
+    embedding: Embedding | None = None  # `fit` alone does not make one
 
     @cached_property
     def n_incomplete(self) -> int:
@@ -144,3 +156,35 @@ class FittedMap:
     @cached_property
     def topology(self) -> Topology:
         return Topology(self.grid)
+
+    @property
+    def class_table(self) -> ClassPairs:
+        """Format 1 knows nothing of the items, so there each class is taken to sit on its unit."""
+        if self.class_pairs is not None:
+            return self.class_pairs
+        between = np.maximum(self.between_units, 0)
+        return ClassPairs(*[between if self.means is None else np.sqrt(between)] * 2)
+
+    @property
+    def class_gaps(self) -> Floats:
+        """[u, v]: the distance between the classes' centres, on a scale up to about 1. An empty
+        unit is taken for the one most like it."""
+        used = np.unique(self.labels)
+        stand_in = used[self.between_units[:, used].argmin(axis=1)]
+        stand_in[used] = used
+        rms = self.class_table.rms[np.ix_(stand_in, stand_in)]
+        return np.sqrt(np.maximum(squared_gaps(rms / (rms.max() or 1.0)), 0))
+
+    def view(self, name: str) -> View:
+        return self._grid_view if name == "grid" else self._free_view
+
+    @cached_property
+    def _grid_view(self) -> View:
+        return grid_view(self.grid)
+
+    @cached_property
+    def _free_view(self) -> View:
+        if self.embedding:
+            return free_view(self.embedding.free_centres)
+        sizes = np.bincount(self.labels, class_shares(self.weights), self.grid.n_units)
+        return free_view(free_centres(self.grid, self.class_gaps, sizes.astype(np.float64)))

@@ -9,10 +9,17 @@ import numpy as np
 from dsom._base.errors import InputError
 from dsom._base.types import Floats
 from dsom._grid import Grid
+from dsom._training.embedding.views import VIEWS
 from dsom._training.paper import VARIANTS
 from dsom._training.topology import default_radius
 
 _MOST_EFFORT = 10_000
+
+
+def check_view(view: Any) -> str:
+    if not (isinstance(view, str) and view in VIEWS):
+        raise InputError(f"view must be 'grid' or 'free'; got {view!r}.")
+    return view
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +38,7 @@ class Hyperparameters:
     metric: Any = "precomputed"
     effort: float = 1.0
     whole_matrix: bool = False
+    view: str = "grid"
 
     def __post_init__(self) -> None:
         if not isinstance(self.n_iter, Integral) or self.n_iter < 1:
@@ -41,6 +49,7 @@ class Hyperparameters:
             )
         if self.variant not in VARIANTS:
             raise InputError(f"variant must be one of {', '.join(VARIANTS)}; got {self.variant!r}.")
+        check_view(self.view)
         for name in ("refine", "whole_matrix"):
             if (value := getattr(self, name)) not in (True, False):
                 raise InputError(f"{name} must be True or False; got {value!r}.")
@@ -60,7 +69,7 @@ class Hyperparameters:
             shared |= {"variant": self.variant, "refine": self.refine}
             shared |= {"effort": self.effort, "whole_matrix": self.whole_matrix}
         metric = self.metric if isinstance(self.metric, str) else "function"
-        return shared | {"random_state": seed, "metric": metric}
+        return shared | {"random_state": seed, "metric": metric, "view": self.view}
 
     def _first_and_last(self) -> tuple[float, float]:
         given = default_radius(self.grid) if self.radius is None else self.radius

@@ -17,42 +17,59 @@ from dsom._data.dataset import Items
 from dsom._data.matrix import Matrix
 from dsom._data.metrics.base import Batch
 from dsom._data.validation import read_only
+from dsom._kernels.matrix_scans import nearest_items
 from dsom._kernels.paper.sums import Terms
 from dsom._model.fitted import FittedMap
 from dsom._training.assignment import assign
 from dsom._training.relational import Means, RelationalSteps, mixtures
 
+_N_NEAREST = 8
+
+
+class NearestUnits(NamedTuple):
+    """[i, k]: item i's own unit, then the next nearest in order; and its distances to them."""
+
+    units: Indices
+    distances: Floats
+
 
 class Placement(NamedTuple):
     units: Indices
     distances: Floats  # from each item to its unit
+    nearest: NearestUnits | None = None
 
 
 def place(
     fitted: FittedMap, content: Matrix | Items, needed: Indices, n_jobs: int | None,
-    copies: Copies | None = None,
+    copies: Copies | None = None, nearest: bool = False,
 ) -> Placement:  # fmt: skip
-    """``needed`` says which of a matrix's columns are the map's references."""
+    """``needed`` says which of a matrix's columns are the map's references. The ``nearest``
+    units are found on request."""
     if isinstance(content, Matrix):
-        return place_rows(fitted, content.values, needed, n_jobs)
+        return place_rows(fitted, content.values, needed, n_jobs, nearest)
     firsts, copy_of = copies or find_copies(content.values)
-    units, distances = place_items(fitted, content.values[firsts], n_jobs)
-    return Placement(units[copy_of], distances[copy_of])
+    units, distances, near = place_items(fitted, content.values[firsts], n_jobs, nearest)
+    near = near and NearestUnits(near.units[copy_of], near.distances[copy_of])
+    return Placement(units[copy_of], distances[copy_of], near)
 
 
-def place_rows(fitted: FittedMap, rows: Reals, needed: Indices, n_jobs: int | None) -> Placement:
+def place_rows(
+    fitted: FittedMap, rows: Reals, needed: Indices, n_jobs: int | None, nearest: bool = False
+) -> Placement:
     """``needed`` says which entries of a row are those to the map's references."""
-    return _place(fitted, (columns for _, columns in runs_of_rows(rows, needed)), n_jobs)
+    return _place(fitted, (columns for _, columns in runs_of_rows(rows, needed)), n_jobs, nearest)
 
 
-def place_items(fitted: FittedMap, batch: Batch, n_jobs: int | None) -> Placement:
+def place_items(
+    fitted: FittedMap, batch: Batch, n_jobs: int | None, nearest: bool = False
+) -> Placement:
     def runs() -> Iterator[Reals]:
         for _, columns in runs_of_items(fitted, batch, n_jobs):
             yield columns
             advance(columns.shape[1])
 
     with progress("Placing", len(batch)) as advance:
-        return _place(fitted, runs(), n_jobs)
+        return _place(fitted, runs(), n_jobs, nearest)
 
 
 def runs_of_items(
@@ -89,16 +106,32 @@ def to_own_units(fitted: FittedMap, columns: Reals, units: Indices) -> Floats:
     return to_units(fitted, columns)[units, np.arange(len(units))]
 
 
-def _place(fitted: FittedMap, runs: Iterable[Reals], n_jobs: int | None) -> Placement:
+def nearest_units(fitted: FittedMap, columns: Reals, units: Indices, team: Team) -> NearestUnits:
+    """Of columns whose own ``units`` are known."""
+    table = read_only(to_units(fitted, columns).T)
+    others = np.empty((len(units), min(_N_NEAREST, table.shape[1]) - 1), np.int64)
+    if others.size:
+        team.run(nearest_items, len(units), table.shape[1], table, -np.inf, units, others)
+    found = np.column_stack([units, others])
+    return NearestUnits(found, np.take_along_axis(table, found, axis=1))
+
+
+def _place(
+    fitted: FittedMap, runs: Iterable[Reals], n_jobs: int | None, nearest: bool
+) -> Placement:
     units, distances = [np.empty(0, np.int64)], [np.empty(0)]
+    shape = 0, min(_N_NEAREST, fitted.grid.n_units)
+    near = [NearestUnits(np.empty(shape, np.int64), np.empty(shape))]
     with Team(count_threads(n_jobs)) as team:
         for columns in runs:
-            units.append(_nearest_units(fitted, columns, team))
+            units.append(_best_units(fitted, columns, team))
             distances.append(to_own_units(fitted, columns, units[-1]))
-    return Placement(np.concatenate(units), np.concatenate(distances))
+            near += [nearest_units(fitted, columns, units[-1], team)] if nearest else []
+    joined = NearestUnits(*map(np.concatenate, zip(*near, strict=True))) if nearest else None
+    return Placement(np.concatenate(units), np.concatenate(distances), joined)
 
 
-def _nearest_units(fitted: FittedMap, columns: Reals, team: Team) -> Indices:
+def _best_units(fitted: FittedMap, columns: Reals, team: Team) -> Indices:
     if (means := fitted.means) is None:
         return assign(columns, _rows_of_units(fitted), fitted.topology.rings, team)
     return _relational_steps(fitted, means, columns, team).assign(means.centres)[0]

@@ -2,7 +2,6 @@
 
 import difflib
 import os
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,7 +10,13 @@ from dsom._base.options import option
 from dsom._reading.options import ReadingOptions
 
 METHODS = ("refined", "median", "relational")
-FILES = ("assignments.tsv", "units.tsv", "summary.json", "model.npz", "map.png", "map.html")
+_DATA = ("assignments.tsv", "units.tsv", "summary.json", "model.npz", "details.npz")
+FILES = (*_DATA, "map.png", "map.html")
+# What `dsom draw` can change.
+DRAWING = (
+    *("clusters", "linkage", "metadata", "colour_by", "figure", "view", "scale", "title"),
+    *("unit_labels", "new", "na", "order", "dates", "jobs"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,8 +47,8 @@ class Options(ReadingOptions):
         takes_objects=True, trains=False,
     )  # fmt: skip
     colour_by: str | None = option(
-        None, "what map.png shows and the page opens on", str, "NAME", alias="color_by",
-        trains=False,
+        None, "a column, a feature, COLUMN=VALUE, cluster, count or u_matrix", str, "NAME",
+        alias="color_by", trains=False,
     )  # fmt: skip
     figure: str | None = option(
         None, "also write map.svg or map.pdf", words=("svg", "pdf"), trains=False
@@ -51,6 +56,24 @@ class Options(ReadingOptions):
     jobs: int | None = option(
         None, "threads; by default all", int, "N", least=1, trains=False, predicts=True
     )
+    view: str = option(
+        "grid", "items inside their cells, or with the units set free", words=("grid", "free"),
+        trains=False,
+    )  # fmt: skip
+    scale: str = option(
+        "auto",
+        "of the colours of numbers",
+        words=("auto", "linear", "log", "quantile"),
+        trains=False,
+    )
+    title: str | None = option(None, "by default the input's name", str, "TEXT", trains=False)
+    unit_labels: str = option(
+        "auto", "names on the figure", words=("auto", "all", "none"), trains=False
+    )
+    new: Any = option(
+        None, "mark the items that `dsom predict` placed", os.PathLike, "FILE",
+        takes_objects=True, trains=False,
+    )  # fmt: skip
 
     @property
     def n_jobs(self) -> int | None:
@@ -87,10 +110,14 @@ def files_written(settings: dict[str, Any]) -> list[str]:
     return [*FILES, *clusters, *figures]
 
 
-def check_colour_by(name: str | None, metadata_columns: Iterable[str], has_clusters: bool) -> None:
-    choices = [*metadata_columns, *["cluster"] * has_clusters, "count", "u_matrix"]
-    if name is None or name in choices:
-        return
-    listed = ", ".join(map(repr, dict.fromkeys(choices)))
-    remedy = " Ask for clusters too, such as --clusters auto." if name == "cluster" else ""
-    raise InputError(f"colour_by takes one of {listed}; got {name!r}.{remedy}")
+def as_json(options: Options) -> dict[str, Any]:
+    """As JSON can hold them: of an object in memory, nothing."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, str | os.PathLike):
+            return os.fspath(value)
+        value = value.item() if getattr(value, "shape", None) == () else value
+        return value if isinstance(value, int | float) else None
+
+    settings = {name: plain(getattr(options, name)) for name in options.declarations()}
+    return settings | {"na": options.na, "order": options.order}

@@ -7,11 +7,18 @@ import numpy as np
 import pandas as pd
 
 from dsom._base.errors import InputError
+from dsom._base.types import Floats
 from dsom._data.dataset import Items
+from dsom._model.embedding import new_places
 from dsom._model.fitted import FittedMap
-from dsom._model.placing import Placement, place
+from dsom._model.placing import NearestUnits, Placement, place
 from dsom._pipeline.inputs import is_path, load_new_items
 from dsom._pipeline.options import Options
+from dsom._pipeline.tsv import read_tsv
+from dsom._reading.table.columns import distinct_names
+from dsom._training.embedding.views import VIEWS
+
+PLACE_COLUMNS = [f"{view}_{axis}" for view in VIEWS for axis in "xy"]
 
 
 def unit_table(fitted: FittedMap) -> pd.DataFrame:
@@ -27,7 +34,19 @@ def item_table(fitted: FittedMap, labels: list[str], placed: Placement) -> pd.Da
     return table if fitted.clusters is None else table.assign(cluster=fitted.clusters[placed.units])
 
 
-def predict_table(fitted: FittedMap, new: Any, given: dict[str, Any]) -> pd.DataFrame:
+def append(table: pd.DataFrame, columns: dict[str, Any]) -> None:
+    """A user's column of the same name keeps it."""
+    for name, values in columns.items():
+        table[distinct_names([*table, name])[-1]] = values
+
+
+def append_places(table: pd.DataFrame, places: Floats) -> None:
+    append(table, dict(zip(PLACE_COLUMNS, np.hstack(list(places)).T, strict=True)))
+
+
+def predict_table(
+    fitted: FittedMap, new: Any, given: dict[str, Any]
+) -> tuple[pd.DataFrame, NearestUnits]:
     options = Options.given(given)
     for name, declared in Options.declarations().items():
         if name in given and not declared.predicts:
@@ -35,7 +54,8 @@ def predict_table(fitted: FittedMap, new: Any, given: dict[str, Any]) -> pd.Data
     content = load_new_items(new, options, fitted)
     if not content.labels and is_path(new):
         raise InputError(f"{new} holds no items. Check the step that wrote it.")
-    placed = place(fitted, content, np.arange(len(fitted.references)), options.jobs)
+    placed = place(fitted, content, np.arange(len(fitted.references)), options.jobs, nearest=True)
+    assert placed.nearest is not None
     table = item_table(fitted, content.labels, placed)
     if fitted.fence is not None:
         table["far"] = placed.distances > fitted.fence
@@ -45,7 +65,8 @@ def predict_table(fitted: FittedMap, new: Any, given: dict[str, Any]) -> pd.Data
             np.asarray(content.metric.coverage(content.values)) < fitted.least_coverage
         )
         warn_of_incomplete(int(table.incomplete.sum()), len(table))
-    return table
+    append_places(table, np.array([new_places(fitted, placed.nearest, view) for view in VIEWS]))
+    return table, placed.nearest
 
 
 def warn_of_incomplete(count: int, n_items: int) -> list[str]:
@@ -71,3 +92,20 @@ def _warn_of_far_items(far: pd.DataFrame, fence: float) -> None:
             f"See the column 'far'.",
             stacklevel=4,
         )
+
+
+def read_placed(new: Any, prototypes: list[str]) -> pd.DataFrame | None:
+    """What `predict` gave. It must be of the map that has these prototypes."""
+    if new is None:
+        return None
+    table, name = (read_tsv(new), new) if is_path(new) else (new, "new")
+    remedy = "Give what `dsom predict` wrote, or `predict` returned, for this map."
+    if not isinstance(table, pd.DataFrame) or not {"item", "unit", "prototype"} <= set(table):
+        raise InputError(f"{name} lacks the columns item, unit and prototype. {remedy}")
+    numeric = table.columns.intersection(["unit", *PLACE_COLUMNS])
+    table = table.assign(**{n: pd.to_numeric(table[n], errors="coerce") for n in numeric})
+    if not np.isfinite(table[numeric].to_numpy(float)).all():
+        raise InputError(f"{name} has a unit or a place that is not a number. {remedy}")
+    if not table.unit.map(dict(enumerate(prototypes))).eq(table.prototype.map(str)).all():
+        raise InputError(f"The items of {name} were placed on another map. {remedy}")
+    return table if len(table) else None

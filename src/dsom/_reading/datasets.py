@@ -194,7 +194,15 @@ def _of_items(
         warn_of_edit_distance(items.values, found.ignore_case)
     is_numbered = found.labels is None and not (metric.takes_strings or holds_strings(found.values))
     return Dataset(
-        items, weights, found.metadata, found.reading, None, notation, is_numbered, found.keys
+        items,
+        weights,
+        found.metadata,
+        found.reading,
+        None,
+        notation,
+        is_numbered,
+        found.keys,
+        found.values,
     )
 
 

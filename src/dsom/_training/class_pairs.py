@@ -25,6 +25,12 @@ def class_shares(weights: Floats) -> Floats:
     return np.maximum(weights / weights.max(), 1e-30)
 
 
+def squared_gaps(rms: Floats) -> Floats:
+    """Between the centres of classes, if the dissimilarities are Euclidean distances."""
+    squares = np.square(rms)
+    return squares - np.add.outer(*[squares.diagonal()] * 2) / 2
+
+
 def class_pairs(
     matrix: Reals, labels: Indices, weights: Floats, n_units: int, team: Team
 ) -> ClassPairs:

@@ -11,6 +11,7 @@ from dsom._data.dataset import Dataset, Items
 from dsom._measures.quality import agreement
 from dsom._model.file import load_map
 from dsom._model.fit import with_rows
+from dsom._pipeline.features import Features
 from dsom._pipeline.inputs import load_metadata
 from dsom._pipeline.make_map import summarise
 from dsom._workflow.jobs import best_of, gather, place_some, prepare
@@ -36,7 +37,7 @@ def write_best_map(
         )
     metadata = load_metadata(options, part.dataset)
     fitted = with_rows(load_map(models[best]), part, gather(parts) if parts else None)
-    result = summarise(entry["input"], part, fitted, metadata, options)
+    result = summarise(entry["input"], part, fitted, metadata, Features(part.dataset), options)
     result.summary["seeds"] = scores
     if len(models) > 1:
         result.summary["agreement"] = _mean_agreement(models, part.dataset, threads)

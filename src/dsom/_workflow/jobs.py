@@ -47,7 +47,7 @@ def train_seed(entry: dict[str, Any], seed: int, threads: int, model: Path) -> d
 
 def _training_error(fitted: FittedMap, part: TrainingSet) -> float:
     if fitted.sampling is None:
-        return Evaluation(fitted, part.matrix, part.n_jobs).quantization_error()
+        return Evaluation(fitted, part.matrix, part.n_jobs, part.rows).quantization_error()
     placed = place_some(fitted, part.dataset, part.rows[fitted.sampling.rows], part.n_jobs)
     return weighted_mean(placed.distances, fitted.weights)
 

@@ -57,7 +57,7 @@ def draw_dendrogram(
     for tip in range(0, dendrogram.n_tips, int(np.ceil(em / row))):
         units = np.flatnonzero(dendrogram.tips == tip)
         size = f": {amount(namer.sizes[units].sum())}"
-        name = " " + shorten(namer.name(units), min(16, 0.6 * width / em - ems(size))) + size
+        name = " " + shorten(namer.name(units), min(24, 0.6 * width / em - ems(size))) + size
         ax.text(0, tip, name, size=em, va="center", **LITERAL)
         longest = max(longest, ems(name))
     top, share = 1.04 * dendrogram.heights.max() or 1, min(0.7, longest * em / width)

@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.colors import Colormap, to_hex
 
 from dsom._base.errors import InputError
-from dsom._views.scene.colourings import Colouring, dotted, shaded
+from dsom._views.scene.colourings import Colouring, Swatch, tints_of
 from dsom._views.scene.colours import CATEGORIES, OTHER, steps
 
 Palette = str | Colormap | Sequence[Any] | Mapping[Any, Any] | None
@@ -40,9 +40,10 @@ def recolour(colouring: Colouring, palette: Palette, keys: Sequence[Any] = ()) -
     if palette is None:
         return colouring
     names = [swatch.name for swatch in colouring.swatches[: colouring.n_proper]]
-    style = shaded if colouring.ordered and colouring.shares is None else dotted
-    swatches = map(style, names, pick(palette, keys or names, colouring.ordered))
-    return replace(colouring, swatches=[*swatches, *colouring.swatches[colouring.n_proper :]])
+    shades = pick(palette, keys or names, colouring.is_ordered)
+    swatches = list(map(Swatch, names, shades))
+    tints = shades if colouring.is_of_cells else tints_of(swatches)
+    return replace(colouring, swatches=swatches + colouring.swatches[len(names) :], tints=tints)
 
 
 def _is_ramp(palette: Palette) -> bool:

@@ -4,37 +4,37 @@ import json
 import re
 from importlib.resources import files
 
-import pandas as pd
-
 from dsom._measures.hierarchy import Tree
 from dsom._views.page.data import (
     describe_clusters,
     describe_colourings,
-    describe_items,
     describe_map,
     describe_nearness,
+    describe_structures,
 )
+from dsom._views.page.rows import Rows
 from dsom._views.scene.picture import Scene
 
 
 def render_page(
     scene: Scene,
     tree: Tree,
-    items: pd.DataFrame,
+    rows: Rows,
     prototypes: list[str],
+    smiles: list[str],
     trust: list[str],
     budget: int,
 ) -> str:
-    """``items`` is as in assignments.tsv, and may take about ``budget`` bytes of the page."""
     data = {
         "title": scene.picture.title or "Map",
         "trust": trust,
         "prototypes": prototypes,
-        "map": describe_map(scene),
+        "map": describe_map(scene, prototypes),
+        "structures": describe_structures(smiles),
         "colouring": describe_colourings(scene),
         "clusters": describe_clusters(scene, tree),
         "nearness": describe_nearness(scene.namer.fitted.between_units, budget // 8),
-        "items": describe_items(items, scene.columns, len(prototypes), budget),
+        "items": rows.describe(),
     }
     parts = {"css": _read("page.css"), "js": "".join(_modules("main.js", set()))}
     # Without a "<", no label can end the script element or open a comment in it.

@@ -5,7 +5,8 @@ import { update } from "./state.js";
 
 const PADDING = 12;
 const LARGEST_FITTED = 170;
-const LARGEST_SCALE = 340;
+// Close enough to tell any two dots apart.
+const LARGEST_SCALE = Math.max(340, 60 / Math.min(...map.diameters));
 const [[left, top], [right, bottom]] = map.bounds;
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
@@ -54,9 +55,9 @@ export function measureFrame() {
   else zoom(1);
 }
 
-export function reveal(unit) {
-  const [x, y] = toScreen(map.centres[unit]);
-  const margin = 0.6 * camera.scale;
+export function reveal(place) {
+  const [x, y] = toScreen(place);
+  const margin = Math.min(0.6 * camera.scale, camera.width / 3, camera.height / 3);
   pan(clamp(x, margin, camera.width - margin) - x, clamp(y, margin, camera.height - margin) - y);
 }
 

@@ -1,7 +1,8 @@
 // The current cut of the tree, and the current colouring, as in `colourings.py`.
-import { allUnits, clusters, data, items, map } from "./data.js";
+import { allUnits, clusters, data, items, map, unitOfRow } from "./data.js";
 import { BY_CLUSTER, BY_NEARNESS, derived, state } from "./state.js";
 
+const PLAIN = "#66707e";
 const { colourings } = data.colouring;
 export const TITLES = [
   ...colourings.map(({ title }) => title),
@@ -19,17 +20,25 @@ export const grouping = derived(["cut"], () => {
 
 function clusterColouring() {
   const { names, groups } = grouping();
-  const swatches = names.map((name, group) => ({
-    ...clusters.swatches[group % clusters.swatches.length],
-    name,
+  const inTurn = (colours) => names.map((_, group) => colours[group % colours.length]);
+  const swatches = inTurn(clusters.colours).map((colour, group) => ({
+    name: names[group],
+    colour,
   }));
-  return { swatches, leading: groups, note: names.length > 1 ? "" : "Choose a number below." };
+  const note = names.length > 1 ? "" : "Choose a number below.";
+  return { swatches, tints: inTurn(clusters.tints), leading: groups, nProper: names.length, note };
 }
 
 function nearnessColouring() {
-  const { swatches, owners, rowOf, classes } = data.nearness;
+  const { swatches, tints, scale, owners, rowOf, classes } = data.nearness;
   if (!state.anchors.length)
-    return { swatches: [], leading: allUnits.map(() => -1), note: "Select a unit." };
+    return {
+      swatches: [],
+      tints: [],
+      leading: allUnits.map(() => -1),
+      nProper: 0,
+      note: "Select a unit.",
+    };
   const leading = new Uint8Array(allUnits.length).fill(swatches.length);
   for (const row of new Set(state.anchors.map((unit) => rowOf[unit]))) {
     const start = row * Math.ceil(allUnits.length / 2);
@@ -45,7 +54,7 @@ function nearnessColouring() {
   if (state.anchors.some((unit) => owners[rowOf[unit]] !== unit)) {
     note += ` Approximate: on a map this large, the most similar of ${owners.length} units stands in.`;
   }
-  return { swatches, leading, note };
+  return { swatches, tints, scale, leading, nProper: swatches.length, note };
 }
 
 export const colouring = derived(["colouring", "cut", "anchors"], () => {
@@ -53,18 +62,32 @@ export const colouring = derived(["colouring", "cut", "anchors"], () => {
     state.colouring
   ];
   const shown = made ? made() : colourings[state.colouring];
-  // The colourings of the metadata come first, in the order of the table's columns.
-  return {
-    ...shown,
-    title: TITLES[state.colouring],
-    column: shown.shares && items.columns[state.colouring + 1],
-  };
+  const column = shown.marks
+    ? { classOf: (row) => items.sharing[row] }
+    : items.columns.filter(({ name }) => name === shown.column).map(withClasses)[0];
+  return { ...shown, title: TITLES[state.colouring], column };
 });
 
-// The classes of a unit's items, each with its weight.
-export function partsOf(unit, { swatches, leading, shares }) {
-  if (!shares) return map.sizes[unit] ? [[leading[unit], map.sizes[unit]]] : [];
-  return swatches
-    .map((_, k) => [k, shares[unit * swatches.length + k]])
-    .filter(([, weight]) => weight);
-}
+const withClasses = (column) => ({
+  ...column,
+  classOf: (row) => column.classes[column.codes[row]],
+});
+
+// The swatch of each listed item, or -1.
+export const classOfRow = () => {
+  const { column, leading } = colouring();
+  return column?.classOf ?? ((row) => leading[unitOfRow[row]]);
+};
+
+// Where the cells show a scale of their own, their dots are plain.
+export const inks = derived(["colouring", "cut", "anchors", "view"], () => {
+  const { swatches, column, scale, nProper } = colouring();
+  const palette = [...swatches.map(({ colour }) => colour), map.colours.other];
+  const [ofRows, classOf] = [new Uint16Array(unitOfRow.length), classOfRow()];
+  if (scale && !column && !state.view) return { palette: [PLAIN], ofRows, nProper: 1 };
+  for (let row = 0; row < ofRows.length; row++) {
+    const k = classOf(row);
+    ofRows[row] = k < 0 ? swatches.length : k;
+  }
+  return { palette, ofRows, nProper };
+});

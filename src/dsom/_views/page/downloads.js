@@ -2,14 +2,17 @@
 import { camera, unitsInView } from "./camera.js";
 import { colouring, grouping } from "./colouring.js";
 import { map } from "./data.js";
-import { html, svg } from "./dom.js";
+import { byId, html, svg } from "./dom.js";
+import { discs, isDense } from "./dots.js";
+import { barOf } from "./legend.js";
 import { ground, notes, overlay } from "./picture.js";
+import { hasCells } from "./places.js";
 import { BY_CLUSTER, state } from "./state.js";
 import { columns, sortedRows } from "./table.js";
 import { ems, FONT, shorten } from "./text.js";
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
-const [KEY_TYPE, KEY_LINE] = [13, 20];
+const [KEY_TYPE, KEY_LINE, BAR] = [13, 20, 200];
 
 function save(name, type, parts) {
   const href = URL.createObjectURL(new Blob(parts, { type }));
@@ -35,12 +38,37 @@ export function saveCsv() {
 
 function keyLines() {
   const { names } = grouping();
-  const lines = [{ name: colouring().title, bold: true }, ...colouring().swatches];
+  const { title, swatches, scale, marks, nProper } = colouring();
+  const room = barOf(colouring()).length ? [{ name: "" }, { name: "" }] : [];
+  const name = scale?.remark ? `${title} (${scale.remark})` : title;
+  const lines = [{ name, bold: true }, ...room, ...swatches.slice(scale && !marks ? nProper : 0)];
   if (names.length > 1 && state.colouring !== BY_CLUSTER) {
     lines.push({ name: "" }, { name: "Clusters", bold: true }, ...names.map((name) => ({ name })));
   }
   lines.push(...["", ...notes()].map((name) => ({ name })));
-  return lines.map((line) => ({ ...line, name: shorten(line.name, 20) }));
+  return lines.map((line) => ({ ...line, name: shorten(line.name, 28) }));
+}
+
+function drawBar() {
+  const [colours, left, top] = [barOf(colouring()), camera.width + 20, 2 * KEY_LINE];
+  const width = BAR / colours.length;
+  const steps = colours.map((fill, k) =>
+    svg("rect", { x: left + k * width, y: top, width: width + 0.5, height: KEY_TYPE, fill }),
+  );
+  const ticks = (colours.length ? colouring().scale.ticks : []).map(([place, text]) =>
+    svg("text", { x: left + place * BAR, y: top + 2.1 * KEY_TYPE, "text-anchor": "middle" }, text),
+  );
+  return [...steps, ...ticks];
+}
+
+// Very many would make a file that no editor opens, so they go in as a picture.
+function drawDots() {
+  const { width, height } = camera;
+  if (isDense()) return svg("image", { width, height, href: byId("dots").toDataURL() });
+  const circles = discs().map(({ x, y, r, colour }) =>
+    svg("circle", { cx: x.toFixed(1), cy: y.toFixed(1), r: r.toFixed(1), fill: colour }),
+  );
+  return svg("g", { class: "dots" }, circles);
 }
 
 export function saveSvg() {
@@ -57,15 +85,21 @@ export function saveSvg() {
       : [text];
   });
   const width = Math.ceil(
-    camera.width + 50 + 1.1 * KEY_TYPE * Math.max(...lines.map(({ name }) => ems(name))),
+    camera.width + 50 + Math.max(BAR, ...lines.map(({ name }) => 1.1 * KEY_TYPE * ems(name))),
   );
   const height = Math.max(camera.height, KEY_LINE * (lines.length + 2));
   const drawing = svg(
     "svg",
     { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": FONT },
     svg("rect", { width, height, fill: "#fff" }),
-    svg("svg", { width: camera.width, height: camera.height }, ground(units), overlay(units)),
-    svg("g", { "font-size": KEY_TYPE, fill: map.colours.ink }, key),
+    svg(
+      "svg",
+      { width: camera.width, height: camera.height },
+      hasCells() ? ground(units) : [],
+      drawDots(),
+      overlay(units),
+    ),
+    svg("g", { "font-size": KEY_TYPE, fill: map.colours.ink }, key, drawBar()),
   );
   save("view.svg", "image/svg+xml", [new XMLSerializer().serializeToString(drawing)]);
 }

@@ -2,6 +2,7 @@
 import { fit, pan, reveal, zoom } from "./camera.js";
 import { map } from "./data.js";
 import { byId } from "./dom.js";
+import { placeOfUnit, showView } from "./places.js";
 import { NO_SELECTION, selectUnits, state, update } from "./state.js";
 
 export const ZOOM_STEP = 1.6;
@@ -26,18 +27,19 @@ function step([dx, dy], panning) {
   if (panning) return pan(-PAN_STEP * dx, -PAN_STEP * dy);
   const cursor =
     state.cursor === null ? (state.anchors[0] ?? 0) : neighbour(state.cursor, [dx, dy]);
-  reveal(cursor);
-  update({ cursor });
+  reveal(placeOfUnit(cursor));
+  update({ cursor, hovered: null });
 }
 
 const ACTIONS = {
   Enter: () => state.cursor === null || selectUnits([state.cursor], false),
   " ": () => state.cursor === null || selectUnits([state.cursor], true),
-  Escape: () => update({ ...NO_SELECTION, cursor: null }),
+  Escape: () => update({ ...NO_SELECTION, cursor: null, hovered: null }),
   "+": () => zoom(ZOOM_STEP),
   "=": () => zoom(ZOOM_STEP),
   "-": () => zoom(1 / ZOOM_STEP),
   0: fit,
+  v: () => showView(1 - state.view),
 };
 
 export function listenToKeys() {

@@ -1,8 +1,8 @@
 // The key and the list of clusters. Each line selects what it names.
-import { colouring, grouping, partsOf } from "./colouring.js";
-import { allUnits, map, sum } from "./data.js";
+import { colouring, grouping } from "./colouring.js";
+import { clusters, map, sum } from "./data.js";
 import { byId, html, onClick } from "./dom.js";
-import { BY_CLUSTER, isAdding, selectClass, selectUnits, state } from "./state.js";
+import { BY_CLUSTER, isAdding, selectClasses, selectUnits, state } from "./state.js";
 import { figure } from "./text.js";
 
 export function entry(tag, { name, colour }, weight) {
@@ -33,22 +33,60 @@ function clusterLines(swatches) {
   }));
 }
 
-function classLines(shown) {
-  const totals = shown.swatches.map(() => 0);
-  for (const unit of allUnits)
-    for (const [k, weight] of partsOf(unit, shown)) if (k >= 0) totals[k] += weight;
-  return shown.swatches.map((swatch, k) => ({
+function classLines({ swatches, totals, nProper, scale, marks }) {
+  const lines = swatches.map((swatch, k) => ({
     swatch,
-    weight: totals[k],
+    weight: totals?.[k],
     pressed: state.classes.has(k),
-    select: (adding) => selectClass(k, adding),
+    select: (adding) => selectClasses([k], adding),
   }));
+  return lines.slice(scale && !marks ? nProper : 0);
+}
+
+// The colours of the scale, if it is in use, as `Colouring.bar` has them.
+export function barOf({ scale, swatches, tints, nProper, marks }) {
+  if (scale?.ofCells && !state.view) return tints;
+  return scale && !marks ? swatches.slice(0, nProper).map(({ colour }) => colour) : [];
+}
+
+// Each eighth of the bar selects its items.
+function showBar(shown) {
+  const colours = barOf(shown);
+  const length = Math.ceil(colours.length / 8);
+  const parts = [];
+  for (let first = 0; first < colours.length; first += length) {
+    const own = colours.slice(first, first + length);
+    const classes = own.map((_, k) => first + k);
+    const button = html("button", { type: "button", "aria-pressed": state.classes.has(first) });
+    button.style.background = `linear-gradient(to right, ${[own[0], ...own]})`;
+    button.disabled = Boolean(shown.marks);
+    if (!shown.marks) button.title = nameOfRange(shown.swatches, classes);
+    parts.push(onClick(button, (event) => selectClasses(classes, isAdding(event))));
+  }
+  byId("bar").replaceChildren(...parts);
+  const ticks = (colours.length ? shown.scale.ticks : []).map(([place, text]) => {
+    const tick = html("span", {}, text);
+    tick.style.cssText = `left: ${100 * place}%; translate: ${place < 0.08 ? 0 : place > 0.92 ? -100 : -50}%`;
+    return tick;
+  });
+  byId("ticks").replaceChildren(...ticks);
+}
+
+export function nameOfRange(swatches, classes) {
+  const [first, last] = [classes[0], classes.at(-1)].map((k) => swatches[k].name);
+  const [low, high] = [first.split(" to ")[0], last.split(" to ").at(-1)];
+  if (first.startsWith("under")) return `under ${high.replace("under ", "")}`;
+  if (last.endsWith("or more")) return `${low.replace(" or more", "")} or more`;
+  return low === high ? low : `${low} to ${high}`;
 }
 
 export function showLegend() {
   const shown = colouring();
   const byCluster = state.colouring === BY_CLUSTER;
+  const hasClusters = grouping().names.length > 1;
+  showBar(shown);
   showEntries("key", byCluster ? clusterLines(shown.swatches) : classLines(shown));
-  showEntries("clusters", byCluster || grouping().names.length === 1 ? [] : clusterLines());
-  byId("key-note").textContent = shown.note ?? "";
+  showEntries("clusters", byCluster || !hasClusters ? [] : clusterLines());
+  byId("key-note").textContent = [shown.scale?.remark, shown.note].filter(Boolean).join(". ");
+  byId("cluster-note").textContent = hasClusters ? clusters.note : "";
 }

@@ -1,14 +1,25 @@
 // Joins the controls to the state, and the state to what is drawn.
 import { aspect, fit, measureFrame, reveal, zoom } from "./camera.js";
 import { TITLES } from "./colouring.js";
-import { allUnits, clusters, data, items, map, sum, unitOfRow } from "./data.js";
+import { allUnits, clusters, data, map, nItems, unitOfRow } from "./data.js";
 import { byId, html, onClick } from "./dom.js";
 import { saveCsv, saveSvg } from "./downloads.js";
 import { listenToKeys, ZOOM_STEP } from "./keyboard.js";
 import { showLegend } from "./legend.js";
-import { followCamera, markCursor, redrawMap, redrawOverlay } from "./picture.js";
+import { followCamera, markCursor, redrawItems, redrawMap } from "./picture.js";
+import { placeOfRow, showSwitch, showView } from "./places.js";
 import { listenToPointer } from "./pointer.js";
-import { BY_NEARNESS, NO_SELECTION, NOTHING, selectUnits, state, update, watch } from "./state.js";
+import {
+  BY_NEARNESS,
+  NO_SELECTION,
+  NOTHING,
+  SELECTION,
+  selectItem,
+  selectUnits,
+  state,
+  update,
+  watch,
+} from "./state.js";
 import { showMoreRows, showTable, sortedRows } from "./table.js";
 import { counted } from "./text.js";
 import { showTooltip } from "./tooltip.js";
@@ -19,10 +30,7 @@ const [MANY_ROWS, PAUSE] = [50_000, 200];
 let typing;
 
 function fillIn() {
-  const size = counted(
-    sum(allUnits, (unit) => items.counts[unit]),
-    "item",
-  );
+  const size = counted(nItems, "item");
   document.title = data.title;
   byId("title").textContent = data.title;
   byId("subtitle").textContent = `${size} on ${counted(allUnits.length, "unit")}`;
@@ -31,8 +39,7 @@ function fillIn() {
   byId("colouring").selectedIndex = state.colouring;
   Object.assign(byId("cut"), { max: clusters.cuts.length - 1, value: state.cut });
   byId("ridges").checked = map.showRidges;
-  byId("labels").checked = map.type.size > 0;
-  byId("labels").parentElement.hidden = !map.type.size;
+  byId("labels").checked = map.showLabels;
   byId("frame").style.setProperty("--aspect", aspect);
 }
 
@@ -53,11 +60,15 @@ function goToFirstMatch() {
   clearTimeout(typing);
   search();
   if (!state.query || !sortedRows().length) return;
-  const unit = unitOfRow[sortedRows()[0]];
-  selectUnits([unit], false);
+  const row = sortedRows()[0];
+  selectItem(row);
   byId("frame").focus();
-  reveal(unit);
-  update({ cursor: unit });
+  reveal(placeOfRow(row));
+  update({ cursor: unitOfRow[row], hovered: row });
+}
+
+function toggle(id, className) {
+  byId(id).setAttribute("aria-pressed", document.body.classList.toggle(className));
 }
 
 function listenToControls() {
@@ -74,6 +85,11 @@ function listenToControls() {
   on("labels", "change", redrawMap);
   on("ridges", "change", redrawMap);
   const buttons = {
+    "view-grid": () => showView(0),
+    "view-free": () => showView(1),
+    lasso: () => toggle("lasso", "lassoing"),
+    widen: () => toggle("widen", "wide"),
+    "whole-unit": () => selectUnits([unitOfRow[state.item]], false),
     "zoom-in": () => zoom(ZOOM_STEP),
     "zoom-out": () => zoom(1 / ZOOM_STEP),
     "zoom-fit": fit,
@@ -85,19 +101,21 @@ function listenToControls() {
   for (const [id, action] of Object.entries(buttons)) onClick(byId(id), action);
 }
 
-watch(["colouring", "cut", "classes"], redrawMap);
+watch(["colouring", "cut"], redrawMap);
 watch(["anchors"], () => state.colouring === BY_NEARNESS && redrawMap());
-watch(["units", "query"], redrawOverlay);
-watch(["colouring", "cut", "units", "classes"], showLegend);
-watch(["cut", "units", "classes", "query", "order"], showTable);
+watch([...SELECTION, "blend"], redrawItems);
+watch(["colouring", "cut", "units", "classes", "anchors", "view"], showLegend);
+watch([...SELECTION, "cut", "order"], showTable);
 watch(["colouring", "cut"], showTree);
+watch(["view"], showSwitch);
 watch(["camera"], followCamera);
-watch(["cursor"], markCursor);
-watch(["cursor", "camera", "units", "colouring", "cut"], showTooltip);
+watch(["cursor", "hovered"], markCursor);
+watch(["cursor", "hovered", "camera", "units", "colouring", "cut"], showTooltip);
 fillIn();
 listenToControls();
 listenToPointer();
 listenToKeys();
+showSwitch();
 showLegend();
 showTable();
 showTree();

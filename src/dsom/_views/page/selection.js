@@ -1,7 +1,7 @@
 // Which rows and units the selection and the search stand for.
-import { colouring, partsOf } from "./colouring.js";
+import { classOfRow } from "./colouring.js";
 import { allUnits, items, unitOfRow } from "./data.js";
-import { derived, state } from "./state.js";
+import { BY_NEARNESS, derived, SELECTION, state } from "./state.js";
 
 const fold = (text) => text.toLowerCase();
 
@@ -28,36 +28,39 @@ export const relevance = derived(["query"], () => {
   return found;
 });
 
-export const isSelected = () => state.units.size + state.classes.size > 0;
+export const isSelected = () =>
+  state.item !== null || state.units.size + state.classes.size + state.lassoed.size > 0;
 
-export const selectedRows = derived(["units", "classes", "query"], () => {
-  const { units, classes, query } = state;
-  const { column, leading } = colouring();
-  if (classes.size && column)
-    return rowsWhere((row) => classes.has(column.classes[column.codes[row]]));
-  if (query && !isSelected()) {
+// The rows nearest to one, in order; none if they are not known.
+export function neighboursOf(row) {
+  if (!items.neighbours) return [];
+  const count = items.neighbours.length / unitOfRow.length;
+  const found = new Set(items.neighbours.subarray(count * row, count * (row + 1)));
+  return [...found].filter((other) => other !== row);
+}
+
+export const selectedRows = derived(SELECTION, () => {
+  const { units, classes, lassoed, item, query } = state;
+  if (item !== null) return Uint32Array.of(item, ...neighboursOf(item));
+  if (lassoed.size) return Uint32Array.from(lassoed).sort();
+  if (classes.size) {
+    const classOf = classOfRow();
+    return rowsWhere((row) => classes.has(classOf(row)));
+  }
+  if (query && !units.size) {
     const found = relevance();
     return rowsWhere((row) => found[row]);
   }
-  const taken = allUnits.map(
-    (unit) => !isSelected() || units.has(unit) || classes.has(leading[unit]),
-  );
+  const taken = allUnits.map((unit) => !units.size || units.has(unit));
   return rowsWhere((row) => taken[unitOfRow[row]]);
 });
 
-// The units to leave bright, or null for all.
-export const litUnits = derived(["classes", "query"], () => {
-  const { classes, query } = state;
-  if (classes.size) {
-    const holds = (unit) => partsOf(unit, colouring()).some(([k]) => classes.has(k));
-    return new Set(
-      allUnits.filter(
-        (unit) => holds(unit) || (!colouring().shares && classes.has(colouring().leading[unit])),
-      ),
-    );
-  }
-  const found = relevance();
-  const holdsMatch = (unit) =>
-    found.subarray(items.starts[unit], items.starts[unit + 1]).some(Boolean);
-  return query ? new Set(allUnits.filter(holdsMatch)) : null;
+// The rows to leave bright, or null for all. An outline is enough for a few units of the grid.
+export const litRows = derived([...SELECTION, "view", "colouring"], () => {
+  const isOutlined = state.units.size && !state.name && !state.view;
+  const isAnchor = state.colouring === BY_NEARNESS && (state.units.size || state.item !== null);
+  if ((!isSelected() && !state.query) || isOutlined || isAnchor) return null;
+  const flags = new Uint8Array(unitOfRow.length);
+  for (const row of selectedRows()) flags[row] = 1;
+  return { flags, count: selectedRows().length };
 });

@@ -1,14 +1,15 @@
 // The selected items, with their metadata.
 import { reveal } from "./camera.js";
-import { colouring, grouping, partsOf } from "./colouring.js";
-import { allUnits, data, items, map, sum, unitOfRow } from "./data.js";
+import { colouring, grouping } from "./colouring.js";
+import { allUnits, data, items, labelOf, map, nItems, sum, unitOfRow } from "./data.js";
 import { byId, html, onClick } from "./dom.js";
-import { isSelected, litUnits, relevance, selectedRows } from "./selection.js";
-import { derived, state, update } from "./state.js";
+import { nameOfRange } from "./legend.js";
+import { placeOfRow } from "./places.js";
+import { isSelected, relevance, selectedRows } from "./selection.js";
+import { derived, SELECTION, selectItem, state, update } from "./state.js";
 import { counted, figure } from "./text.js";
 
 const PAGE = 100; // rows added at a time, so that a huge selection stays quick
-const nItems = sum(allUnits, (unit) => items.counts[unit]);
 const stored = items.columns.map(({ name, values, codes }) => ({
   name,
   values,
@@ -36,11 +37,13 @@ function sortBy(rows, nCodes, code) {
   return sorted;
 }
 
-export const sortedRows = derived(["units", "classes", "query", "order", "cut"], () => {
+export const sortedRows = derived([...SELECTION, "order", "cut"], () => {
   const column = columns()[state.order?.column];
   const found = relevance();
   if (!column)
-    return state.query ? sortBy(selectedRows(), 4, (row) => 3 - found[row]) : selectedRows();
+    return state.query && state.item === null
+      ? sortBy(selectedRows(), 4, (row) => 3 - found[row])
+      : selectedRows();
   const { code, values } = column;
   return sortBy(
     selectedRows(),
@@ -63,10 +66,18 @@ function tableRow(row) {
   const texts = columns().map(({ values, code }) => values[code(row)]);
   const cells = texts.map((text) => html("td", { title: text }, text));
   return onClick(
-    html("tr", { class: isSelected() && relevance()[row] ? "found" : "" }, cells),
+    html(
+      "tr",
+      {
+        class: (state.item === null ? isSelected() && relevance()[row] : row === state.item)
+          ? "found"
+          : "",
+      },
+      cells,
+    ),
     () => {
-      reveal(unitOfRow[row]);
-      update({ cursor: unitOfRow[row] });
+      selectItem(row);
+      reveal(placeOfRow(row));
     },
   );
 }
@@ -79,39 +90,55 @@ export function showMoreRows() {
   byId("more").hidden = body.rows.length === sortedRows().length;
 }
 
+function nameOfClasses() {
+  const { swatches, scale, marks, nProper } = colouring();
+  const classes = [...state.classes].sort((a, b) => a - b);
+  const isRange = scale && !marks && classes.at(-1) < nProper;
+  if (!isRange) return classes.map((k) => swatches[k].name).join(", ");
+  return classes.at(-1) - classes[0] < classes.length
+    ? nameOfRange(swatches, classes)
+    : "several ranges";
+}
+
 function heading() {
-  const { units, classes, name, query } = state;
+  const { units, classes, lassoed, item, name, query } = state;
   const [unit] = units;
-  if (classes.size)
-    return `${colouring().title}: ${[...classes].map((k) => colouring().swatches[k].name).join(", ")}`;
+  if (item !== null) return labelOf(item);
+  if (lassoed.size) return `${counted(lassoed.size, "item")} selected`;
+  if (classes.size) return `${colouring().title}: ${nameOfClasses()}`;
   if (units.size === 1 && !name)
     return `Unit ${unit}: ${items.counts[unit] ? data.prototypes[unit] : "empty"}`;
   if (units.size) return name || counted(units.size, "unit");
   return query ? `${counted(sortedRows().length, "item")} found` : "All items";
 }
 
-// How many items the selection has, listed or not; null if only the listed ones can be counted.
-function trueCount(units) {
-  if (state.query && !isSelected()) return null;
-  if (!state.classes.size || !colouring().shares) return sum(units, (unit) => items.counts[unit]);
-  const chosen = (unit) =>
-    sum(partsOf(unit, colouring()), ([k, weight]) => state.classes.has(k) * weight);
-  return map.weighted ? null : sum(units, chosen);
+function aboutNeighbours() {
+  const count = selectedRows().length - 1;
+  if (!count)
+    return "Its nearest items are not known: the map is too large or too old, or the item is incomplete.";
+  const where = map.exactNeighbours ? "" : ", of those on the units most like its own";
+  return `It is followed by its ${counted(count, "nearest item")}${where}.`;
 }
 
 function detail() {
-  const units = [...(state.units.size ? state.units : (litUnits() ?? allUnits))];
-  const count = trueCount(units);
-  const place = `${counted(count ?? sortedRows().length, "item")} on ${counted(units.length, "unit")}.`;
+  if (state.item !== null) return aboutNeighbours();
+  const rows = selectedRows();
+  const areUnits = state.units.size || !(isSelected() || state.query);
+  const units = areUnits
+    ? [...(state.units.size ? state.units : allUnits)]
+    : [...new Set(rows.map((row) => unitOfRow[row]))];
+  const count = areUnits ? sum(units, (unit) => items.counts[unit]) : rows.length;
+  const place = `${counted(count, "item")} on ${counted(units.length, "unit")}.`;
   if (unitOfRow.length === nItems) return place;
-  const share = `This page lists and searches only ${figure(unitOfRow.length)} of the ${figure(nItems)} items`;
-  const here = isSelected() ? `: ${figure(sortedRows().length)} of this selection` : "";
-  return `${place} ${share}, those nearest their units${here}. assignments.tsv has all.`;
+  const share = `This page draws, lists and searches only ${figure(unitOfRow.length)} of the ${figure(nItems)} items`;
+  const here = state.units.size ? `: ${figure(rows.length)} of this selection` : "";
+  return `${place} ${share}, chosen at random${here}. assignments.tsv has all.`;
 }
 
 export function showTable() {
   byId("heading").textContent = heading();
   byId("detail").textContent = detail();
+  byId("whole-unit").hidden = state.item === null;
   byId("clear").hidden = !isSelected() && !state.query;
   document.querySelector("thead tr").replaceChildren(...columns().map(header));
   document.querySelector("tbody").replaceChildren();

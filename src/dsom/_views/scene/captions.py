@@ -1,4 +1,4 @@
-"""Labels, wrapped at words to fit the lower part of a cell. Sizes are in widths of a cell."""
+"""Labels, wrapped at words to fit a cell. Sizes are in widths of a cell."""
 
 import os
 import re
@@ -8,8 +8,8 @@ from functools import cache
 from typing import NamedTuple
 
 LEADING = 1.15
-BOTTOM = 0.355  # of the band that holds a caption, below the centre of the cell
-ROOM = 0.88  # the width of that band
+BOTTOM = 0.355  # how far above or below the centre of its cell a caption may reach
+ROOM = 0.88  # its width
 _ROOM_OF_SEVERAL = 0.8  # a hexagon narrows under the last of several lines
 # Sizes of type to try in turn, each with the number of lines that it allows.
 _SIZES = ((0.17, 1), (0.15, 1), (0.135, 1), (0.125, 2), (0.115, 2), (0.105, 3), (0.09, 3))
@@ -25,16 +25,33 @@ class Caption(NamedTuple):
 
 
 def captions(labels: Sequence[str], sizes: Iterable[float]) -> list[Caption]:
-    """Empty units stay blank. Long labels lose what all of them share, such as a folder."""
-    texts = [plain(label) if size else "" for label, size in zip(labels, sizes, strict=True)]
-    distinct = sorted(set(texts) - {""})
-    if len(distinct) > 1 and any(map(_LONG.search, distinct)):
-        head = re.sub(r"[^\W_]*$", "", _shared_start(distinct)[:1000])
-        tail = re.sub(r"^[^\W_]*", "", _shared_start([t[::-1] for t in distinct])[::-1])
-        texts = [text.removeprefix(head).removesuffix(tail) or text for text in texts]
+    """Empty units stay blank."""
+    texts = trimmed([label if size else "" for label, size in zip(labels, sizes, strict=True)])
+    distinct = set(texts)
     if all(ems(text[:20]) * _LARGEST <= _ROOM_OF_SEVERAL for text in distinct):  # such as counts
         return [Caption([text] if text else [], _LARGEST) for text in texts]
     return [_fit(text[:120]) for text in texts]
+
+
+def trimmed(labels: Sequence[str]) -> list[str]:
+    """Long labels lose what all of them share, such as a folder."""
+    texts = list(map(plain, labels))
+    head, tail = shared_ends(texts)
+    return [text.removeprefix(head).removesuffix(tail) or text for text in texts]
+
+
+def shared_ends(texts: Sequence[str]) -> tuple[str, str]:
+    distinct = sorted(set(texts) - {""})
+    if len(distinct) < 2 or not any(map(_LONG.search, distinct)):
+        return "", ""
+    head = re.sub(r"[^\W_]*$", "", _shared_start(distinct)[:1000])
+    return head, re.sub(r"^[^\W_]*", "", _shared_start([t[::-1] for t in distinct])[::-1])
+
+
+def are_serial(labels: Sequence[str]) -> bool:
+    """Whether they are numbers, perhaps after one prefix, which tell a reader nothing."""
+    starts = {re.sub(r"\d[\d.]*$", "", label[-60:]) for label in labels[:200]}
+    return len(starts) == 1
 
 
 def band_height(written: Sequence[Caption]) -> float:

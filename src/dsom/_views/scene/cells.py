@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from dsom._base.types import Floats, Indices
 from dsom._grid import Grid, Lattice, edges_of
+from dsom._training.embedding.views import grid_view
 
 OUTSIDE = -1
 
@@ -30,15 +31,12 @@ class Cells:
         reach = self.corners.max(axis=0) + 0.06
         return np.array([self.centres.min(axis=0) - reach, self.centres.max(axis=0) + reach])
 
-    def disc_above(self, floor: float) -> tuple[float, float]:
-        """The y and the radius of the largest disc in a cell that stays above y = ``floor``."""
-        downward = _normals(self.corners)[:, 1]
-        downward = downward[downward < 0.01]
-        radius = float(((0.44 - floor * downward) / (1 - downward)).min())
-        return min(0.0, floor - radius), radius
+    def holds(self, offsets: Floats) -> NDArray[np.bool_]:
+        """Whether these offsets from the centre of a cell lie inside it."""
+        return (offsets @ _normals(self.corners).T).max(axis=-1) < 0.5
 
     def pieces(self, groups: Indices) -> tuple[Indices, Indices]:
-        """The first unit of each patch of one group, and the number of units in the patch."""
+        """A unit near the middle of each patch of one group, and the number of units in it."""
         pairs = self.sides[self.touching]
         one, other = pairs[groups[pairs[:, 0]] == groups[pairs[:, 1]]].T
         first = np.arange(len(groups))
@@ -46,7 +44,12 @@ class Cells:
             np.minimum.at(first, first[one], first[other])
             np.minimum.at(first, first[other], first[one])
             first = first[first[first]]
-        return np.unique(first, return_counts=True)
+        _, patches, counts = np.unique(first, return_inverse=True, return_counts=True)
+        middles = np.column_stack(
+            [np.bincount(patches, along) / counts for along in self.centres.T]
+        )
+        order = np.lexsort((np.hypot(*(self.centres - middles[patches]).T), patches))
+        return order[counts.cumsum() - counts], counts
 
 
 def cells_of(grid: Grid) -> Cells:
@@ -93,13 +96,7 @@ def _tiles(centres: Floats, lattice: Lattice) -> Cells:
 
 
 def _discs(grid: Grid) -> Cells:
-    from scipy.spatial import KDTree
-
-    span = np.ptp(grid.positions, axis=0).max() or 1.0
-    apart = np.unique((grid.positions / span).round(6), axis=0) * span
-    gaps = KDTree(apart).query(apart, [2])[0] if len(apart) > 1 else np.ones(1)
-    # Discs overlap only where a few units are much closer than the rest.
-    width = 0.92 * float(max(gaps.min(), 0.6 * np.median(gaps)))
+    width = grid_view(grid).width
     centres, sides = grid.positions / width, edges_of(grid)
     links = centres[sides]
     along = links[:, 1] - links[:, 0]

@@ -1,20 +1,18 @@
 """Ways to colour a map, shared by the plots and the page."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from dsom._base.types import Floats, Indices
-from dsom._data.column_types import distinct_values
-from dsom._data.metrics.tables import as_floats
+from dsom._measures.association import unlike_chance
+from dsom._measures.columns import Column, in_reading_order, is_link
 from dsom._views.scene import colours
 from dsom._views.scene.captions import plain
 from dsom._views.scene.colours import WHITE, mix, steps
-from dsom._views.scene.scales import NONE, Scale, scale_of, scale_of_dates
+from dsom._views.scene.scales import NONE, Scale, scale_of, scale_of_shares
 
 
 class WeightedUnits(NamedTuple):
@@ -39,150 +37,154 @@ class WeightedUnits(NamedTuple):
         )
         return cells.sizes.reshape(self.n_units, n_classes)
 
+    def means(self, values: Floats) -> Floats:
+        """Of each unit's items that have a value."""
+        known = np.isfinite(values)
+        counted = self._replace(weights=self.weights * known).sizes
+        sums = self._replace(weights=self.weights * np.where(known, values, 0)).sizes
+        return sums / np.where(counted > 0, counted, np.nan)
+
 
 class Swatch(NamedTuple):
     """A class of items or of units."""
 
     name: str
-    colour: str  # in the key
-    fill: str  # of a cell where it leads
-    mark: str  # of its dots
+    colour: str
 
 
 @dataclass(frozen=True, eq=False)
 class Colouring:
     title: str
-    swatches: list[Swatch]
-    leading: Indices  # [u]: the class that fills the cell, or NONE
-    ordered: bool = False
+    swatches: list[Swatch]  # the colours of dots
+    tints: list[str]  # those of cells
+    leading: Indices  # [u]: its tint, or NONE
+    of_items: Indices | None = None  # their swatches; otherwise all have that of their unit's tint
+    n_leftovers: int = 0  # the last swatches, for rare and for missing values
+    scale: Scale | None = None  # its steps are the tints; and the first swatches, if it `has_ramp`
     values: Floats | None = None  # [u]: the number behind `leading`
-    # Only where items have classes of their own. Otherwise all have that of their unit.
-    of_items: Indices | None = None
-    shares: Floats | None = None  # [u, c]: the weight of the unit's items in that class
-    n_leftovers: int = 0  # the last classes, for rare and for missing values
+    marks: Indices | None = None  # [u]: 1 or -1 for more or fewer than chance would hardly give
+    is_ordered: bool = False
 
     @property
     def n_proper(self) -> int:
         return len(self.swatches) - self.n_leftovers
 
+    @property
+    def has_ramp(self) -> bool:
+        return self.scale is not None and self.marks is None
 
-def dotted(name: str, colour: str) -> Swatch:
-    return Swatch(name, colour, mix(colour, WHITE, 0.84), colour)
+    @property
+    def is_of_cells(self) -> bool:
+        """Whether the cells show the scale, where there are cells."""
+        return self.scale is not None and (self.of_items is None or self.marks is not None)
 
-
-def shaded(name: str, colour: str) -> Swatch:
-    return Swatch(name, colour, colour, mix(colour, colours.ink_for(colour), 0.62))
-
-
-def shades(names: list[str], ramp: tuple[str, ...]) -> list[Swatch]:
-    """The last colour of a ramp is its strongest."""
-    mark, fills = mix(ramp[-1], colours.INK, 0.55), steps(ramp, len(names))
-    return [Swatch(name, fill, fill, mark) for name, fill in zip(names, fills, strict=True)]
-
-
-def by_count(sizes: Floats, weighted: bool) -> Colouring:
-    title = "Weight" if weighted else "Items"
-    return _unit_colouring(title, np.where(sizes > 0, sizes, np.nan), colours.COUNTS)
+    def bar(self, has_cells: bool) -> list[str]:
+        """The colours of the scale, if it is in use."""
+        if has_cells and self.is_of_cells:
+            return self.tints
+        return [swatch.colour for swatch in self.swatches[: self.n_proper * self.has_ramp]]
 
 
-def by_u_matrix(heights: Floats) -> Colouring:
-    return _unit_colouring("Dissimilarity to neighbours", heights, colours.HEIGHTS)
+def tints_of(swatches: list[Swatch]) -> list[str]:
+    return [mix(swatch.colour, WHITE, 0.86) for swatch in swatches]
+
+
+def by_count(sizes: Floats, weighted: bool, scale: str = "auto") -> Colouring:
+    title = "Weight in the unit" if weighted else "Items in the unit"
+    return by_unit_values(title, np.where(sizes > 0, sizes, np.nan), colours.COUNTS, scale)
+
+
+def by_u_matrix(heights: Floats, scale: str = "auto") -> Colouring:
+    return by_unit_values("Dissimilarity to neighbours", heights, colours.HEIGHTS, scale)
+
+
+def by_unit_values(title: str, values: Floats, ramp: tuple[str, ...], kind: str) -> Colouring:
+    scale = scale_of(values, kind)
+    tints, leading = steps(ramp, scale.n_steps), scale.classify(values)
+    return Colouring(title, ramp_of(scale), tints, leading, None, 0, scale, values, None, True)
 
 
 def by_cluster(groups: Indices, names: list[str]) -> Colouring:
     """Colours repeat after twelve groups, so whoever draws this also writes the numbers."""
-    return Colouring("Cluster", _in_turn(names), groups)
+    swatches = list(map(Swatch, names, cycle(colours.CATEGORIES)))
+    return Colouring("Cluster", swatches, tints_of(swatches), groups)
 
 
-def by_metadata(
-    title: str, column: pd.Series, placed: WeightedUnits, n_colours: int = len(colours.CATEGORIES)
-) -> Colouring:
+def by_column(
+    column: Column, placed: WeightedUnits, scale: str = "auto",
+    n_colours: int = len(colours.CATEGORIES),
+) -> Colouring:  # fmt: skip
     """Each item in the colour of its value. A cell is tinted by the mean of numbers, or by a
     category that more than half of it belongs to. Only ``n_colours`` categories are named."""
-    if column.dtype.kind == "M":
-        seconds = as_floats(column.to_frame())[:, 0]
-        return replace(_quantities(title, seconds, scale_of_dates(seconds), placed), values=None)
-    if _is_quantity(column):
-        numbers = column.to_numpy(float, na_value=np.nan)
-        return _quantities(title, numbers, scale_of(numbers), placed)
-    codes, names, n_rare = _categories(column, placed.weights, n_colours)
-    colouring = _item_colouring(title, _in_turn(names), codes, placed, n_rare)
-    assert colouring.shares is not None
-    top = colouring.shares.argmax(axis=1)
-    leads = (2 * colouring.shares.max(axis=1) > colouring.shares.sum(axis=1)) & (top < len(names))
-    return replace(colouring, leading=np.where(leads, top, NONE))
+    title, ordered = plain(column.name), column.kind != "categories"
+    if column.is_quantity:
+        found, means = scale_of(column.values, scale, column.kind), placed.means(column.values)
+        swatches, leading = ramp_of(found), found.classify(means)
+        codes, more = _with_leftovers(found.classify(column.values), len(swatches), 0)
+        values, tints = means if column.kind == "numbers" else None, tints_of(swatches)
+        return Colouring(
+            title, swatches + more, tints, leading, codes, len(more), found, values, None, True
+        )
+    codes, names, n_rare = _categories(column, placed.weights, 30 if ordered else n_colours)
+    shades = steps(colours.NUMBERS, len(names)) if ordered and names else cycle(colours.CATEGORIES)
+    swatches = list(map(Swatch, names, shades))
+    codes, more = _with_leftovers(codes, len(names), n_rare)
+    shares = placed.totals(codes, len(names) + len(more))
+    top = shares.argmax(axis=1)
+    leading = np.where(
+        (2 * shares.max(axis=1) > shares.sum(axis=1)) & (top < len(names)), top, NONE
+    )
+    return Colouring(
+        title, swatches + more, tints_of(swatches), leading, codes, len(more), is_ordered=ordered
+    )
 
 
-def in_reading_order(text: str) -> list[str]:
-    """A key that sorts "b2" before "B10"."""
-    parts = re.split(r"(\d+)", text.casefold())
-    return [part.zfill(30) if place % 2 else part for place, part in enumerate(parts)]
+def by_share(column: Column, value: str, placed: WeightedUnits) -> Colouring:
+    """One category's share of each unit, against its share of all. Chance is judged by rows, as a
+    weight need not count independent observations."""
+    known = ~np.isnan(column.values)
+    has = np.isin(column.codes, [k for k, level in enumerate(column.levels) if level == value])
+    shares = placed.means(np.where(known, has, np.nan))
+    scale = scale_of_shares(
+        float((placed.weights * has).sum() / ((placed.weights * known).sum() or 1))
+    )
+    counted = known & (placed.weights > 0)
+    marks = unlike_chance(has[counted], placed.units[counted], placed.n_units)
+    marks *= marks == np.sign(np.nan_to_num(shares - scale.middle))  # weights may turn it round
+    swatches = [Swatch(plain(value), colours.CHOSEN), Swatch("others", colours.OTHER)]
+    codes, more = _with_leftovers(np.where(known, 1 - has, NONE), 2, 0)
+    title, tints = plain(f"Share of {column.name} = {value}"), steps(colours.SHARES, scale.n_steps)
+    leading = scale.classify(shares)
+    return Colouring(
+        title, swatches + more, tints, leading, codes, 1 + len(more), scale, shares, marks
+    )
 
 
-def _in_turn(names: list[str]) -> list[Swatch]:
-    return list(map(dotted, names, cycle(colours.CATEGORIES)))
+def ramp_of(scale: Scale) -> list[Swatch]:
+    return list(map(Swatch, scale.names(), steps(colours.NUMBERS, scale.n_steps)))
 
 
-def _unit_colouring(title: str, values: Floats, ramp: tuple[str, ...]) -> Colouring:
-    scale = scale_of(values)
-    return Colouring(title, shades(scale.names, ramp), scale.classify(values), True, values)
+def _with_leftovers(codes: Indices, n_proper: int, n_rare: int) -> tuple[Indices, list[Swatch]]:
+    more = [Swatch(f"({n_rare:,} more)", colours.OTHER)] * bool(n_rare)
+    gap = [Swatch("(no value)", colours.MISSING)] * bool((codes == NONE).any())
+    return np.where(codes == NONE, n_proper + len(more), codes), more + gap
 
 
-def _item_colouring(
-    title: str, swatches: list[Swatch], codes: Indices, placed: WeightedUnits, n_rare: int = 0
-) -> Colouring:
-    """With no class leading yet."""
-    leftovers = [dotted(f"({n_rare:,} more)", colours.OTHER)] if n_rare else []
-    if (codes == NONE).any():
-        codes = np.where(codes == NONE, len(swatches) + len(leftovers), codes)
-        leftovers.append(dotted("(no value)", colours.MISSING))
-    swatches = swatches + leftovers
-    shares, leading = placed.totals(codes, len(swatches)), np.full(placed.n_units, NONE)
-    return Colouring(plain(title), swatches, leading, False, None, codes, shares, len(leftovers))
-
-
-def _quantities(title: str, numbers: Floats, scale: Scale, placed: WeightedUnits) -> Colouring:
-    known = np.isfinite(numbers)
-    swatches = list(map(dotted, scale.names, steps(colours.NUMBERS, len(scale.names))))
-    colouring = _item_colouring(title, swatches, scale.classify(numbers), placed)
-    counted = placed._replace(weights=placed.weights * known).sizes
-    sums = placed._replace(weights=placed.weights * np.where(known, numbers, 0)).sizes
-    means = sums / np.where(counted > 0, counted, np.nan)
-    return replace(colouring, leading=scale.classify(means), ordered=True, values=means)
-
-
-def _is_quantity(column: pd.Series) -> bool:
-    """A few whole numbers that repeat, such as the digits 0 to 9, name categories."""
-    if not pd.api.types.is_numeric_dtype(column) or pd.api.types.is_bool_dtype(column):
-        return False
-    distinct = column.dropna().unique().astype(float)
-    few = len(distinct) <= min(len(colours.CATEGORIES), column.count() / 2)
-    return not (few and all(map(float.is_integer, distinct)))
-
-
-def _categories(column: pd.Series, weights: Floats, most: int) -> tuple[Indices, list[str], int]:
+def _categories(column: Column, weights: Floats, most: int) -> tuple[Indices, list[str], int]:
     """The commonest values get a class each, and all rarer ones share the next."""
-    codes, distinct = distinct_values(column)
-    totals = np.bincount(codes + 1, weights, len(distinct) + 1)[1:]
-    common = np.argsort(-totals, kind="stable")[:most].tolist()
-    names = {code: _name(distinct[code]) for code in common}
-    if getattr(column.dtype, "ordered", False):
-        common = sorted(common, key=lambda code: distinct.codes[code])
-    elif pd.api.types.is_numeric_dtype(column):
-        common = sorted(common, key=lambda code: distinct[code])
-    else:
-        common = sorted(common, key=lambda code: in_reading_order(names[code]))
-    place = np.full(len(distinct) + 1, len(common))
+    codes, n_levels = column.codes, len(column.levels)
+    present = np.flatnonzero(np.bincount(codes + 1, minlength=n_levels + 1)[1:])
+    totals = np.bincount(codes + 1, weights, n_levels + 1)[1:]
+    common = np.sort(present[np.argsort(-totals[present], kind="stable")[:most]]).tolist()
+    if column.kind != "ordered" and not any(column.levels[code][:1] == "-" for code in common):
+        common.sort(key=lambda code: in_reading_order(column.levels[code]))
+    place = np.full(n_levels + 1, len(common))
     place[common], place[NONE] = np.arange(len(common)), NONE
-    return place[codes], [names[code] for code in common], len(distinct) - len(common)
-
-
-def _name(value: object) -> str:
-    return f"{value:.15g}" if isinstance(value, float) else plain(str(value))
+    return place[codes], [plain(column.levels[code]) for code in common], len(present) - len(common)
 
 
 def most_informative(layers: list[Colouring], units: Indices) -> Colouring | None:
-    """None if all columns are empty, constant, or different for every item."""
+    """None if all columns are empty, constant, links, or different for every item."""
     scores = [_score(colouring, units) for colouring in layers]
     return layers[int(np.argmax(scores))] if max(scores, default=-np.inf) > -np.inf else None
 
@@ -199,11 +201,12 @@ def _score(colouring: Colouring, units: Indices) -> float:
     )
     totals = counts.sum(axis=0)
     shown = totals[: colouring.n_proper]
-    if np.count_nonzero(totals) < 2 or not (colouring.ordered or (shown > 1).any()):
+    repeats = colouring.is_ordered or (shown > 1).any()
+    if np.count_nonzero(totals) < 2 or not repeats or is_link(colouring.swatches[0].name):
         return -np.inf
     likeness = np.zeros((n_classes, n_classes))
     gaps = np.abs(np.subtract.outer(*[np.arange(len(shown))] * 2))
-    near = (1 - 2 * gaps / len(shown)).clip(0) if colouring.ordered else gaps == 0
+    near = (1 - 2 * gaps / len(shown)).clip(0) if colouring.is_ordered else gaps == 0
     likeness[: len(shown), : len(shown)] = near
 
     def mean_likeness(groups: Floats) -> float:

@@ -1,50 +1,84 @@
-"""All that one picture of a map shows. `drawing` and the page each draw it."""
+"""All that one picture of a map shows. `figures` and the page each draw it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from dsom._base.types import Floats
+from dsom._base.types import Floats, Indices
 from dsom._views.scene import colours
-from dsom._views.scene.captions import BOTTOM, Caption, amount, band_height
+from dsom._views.scene.captions import Caption
 from dsom._views.scene.cells import Cells
 from dsom._views.scene.clusters import ClusterNamer, ClusterOutlines
 from dsom._views.scene.colourings import Colouring
+from dsom._views.scene.dots import Dots
 from dsom._views.scene.scales import NONE
+
+
+class Named(NamedTuple):
+    """Points with names, those that matter most first."""
+
+    places: Floats
+    names: list[str]
+    units: Indices
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
     cells: Cells
     colouring: Colouring
-    sizes: Floats  # [u]: the weight of its items
-    weighted: bool
-    captions: Sequence[Caption] = ()
+    dots: Dots
+    captions: Sequence[Caption] = ()  # of the units
     outlines: ClusterOutlines | None = None
     ridges: Floats | None = None  # [w]: the strength of each wall
     title: str | None = None
     n_incomplete: int = 0
+    labels: Named | None = None  # of items, to write where there is room
+    new: Named | None = None
+    smiles: Sequence[str] = field(default_factory=list)  # of the prototypes
+    insists: bool = False  # on captions, even if they do not fit their cells
 
     @property
-    def shares(self) -> Floats:
-        """[u, c]: the weight of the unit's items in each class of the colouring."""
-        if self.colouring.shares is not None:
-            return self.colouring.shares
-        return self.sizes[:, None] * np.equal.outer(
-            self.colouring.leading, range(self.colouring.n_proper)
+    def has_cells(self) -> bool:
+        return self.dots.view == "grid"
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """The weight of each unit's items."""
+        return self.dots.placed.sizes
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """The top left and the bottom right corner."""
+        if self.has_cells:
+            return self.cells.bounds
+        places = np.vstack([self.dots.places, *([self.new.places] if self.new else [])])
+        low, high = places.min(axis=0), places.max(axis=0)
+        margin = np.maximum(
+            0.04 * (high - low).max() + 0.1, ((high - low).max() / 3 - (high - low)) / 2
         )
+        return np.array([low - margin, high + margin])
+
+    @property
+    def extent(self) -> Floats:
+        return np.ptp(self.bounds, axis=0)
 
     @property
     def fills(self) -> list[str]:
-        return [
-            self.colouring.swatches[c].fill
-            if c != NONE
-            else colours.MIXED
-            if size
-            else colours.EMPTY
-            for c, size in zip(self.colouring.leading, self.sizes, strict=True)
-        ]
+        plain = np.where(self.sizes > 0, colours.MIXED, colours.EMPTY).tolist()
+        tints, leading = self.colouring.tints, self.colouring.leading
+        return [plain[unit] if k == NONE else tints[k] for unit, k in enumerate(leading)]
+
+    def inks(self) -> tuple[list[str], Indices]:
+        """The colours of the dots, and which of them each has."""
+        colouring, units = self.colouring, self.dots.placed.units
+        if colouring.of_items is None and colouring.scale and self.has_cells:
+            inks = [colours.mix(fill, colours.ink_for(fill), 0.42) for fill in self.fills]
+            return inks, units
+        inks = [*(swatch.colour for swatch in colouring.swatches), colours.MISSING]
+        return inks, colouring.leading[units] if colouring.of_items is None else colouring.of_items
 
     @property
     def coloured_by_cluster(self) -> bool:
@@ -56,25 +90,19 @@ class Picture:
         sizes = [size for lines, size in self.captions if lines]
         return float(np.quantile(sizes, 0.25)) if sizes else 0.0
 
-    def disc(self, captioned: bool) -> tuple[float, float]:
-        """The y and the radius of the part of a cell that is left for its dots."""
-        return self.cells.disc_above(BOTTOM - band_height(self.captions) if captioned else 0.44)
-
-    def notes(self, dotted: bool) -> list[str]:
-        """How to read the marks."""
-        if dotted:
-            notes = [f"A dot is {'a weight of 1' if self.weighted else 'one item'}"]
-        else:
-            notes = [
-                f"Area: {'weight' if self.weighted else 'items'}, up to {amount(self.sizes.max())}"
-            ]
+    def notes(self) -> list[str]:
+        """How to read the picture."""
+        notes = self.dots.notes()
         notes += [f"{self.n_incomplete:,} placed on too little data"] * bool(self.n_incomplete)
-        return notes + ["Opposite edges join"] * self.cells.toroidal
+        return notes + ["Opposite edges join"] * (self.cells.toroidal and self.has_cells)
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    picture: Picture  # the one to show first
-    columns: dict[str, Colouring]  # of the metadata
-    measures: list[Colouring]  # of the units
+    """A picture, and all else that the page can show."""
+
+    picture: Picture
+    views: list[Picture]  # the same, in each view
+    columns: dict[str, Colouring]  # of the metadata and the features
+    others: list[Colouring]
     namer: ClusterNamer

@@ -1,0 +1,1 @@
+"""A place of its own for each item, tied to its unit."""
