@@ -45,7 +45,7 @@ def as_column(name: str, column: pd.Series, may_be_codes: bool = True) -> Column
         known = values[~np.isnan(values)]
         distinct = np.unique(known) if may_be_codes and not (known % 1).any() else None
         if distinct is None or len(distinct) > min(_MOST_CODES, len(known) / 2) or (
-            len(distinct) > 2 and 1500 < distinct[0] < distinct[-1] < 2200
+            len(distinct) > 2 and are_years(distinct)
         ):  # fmt: skip
             return Column(name, "numbers", values)
         places = np.where(np.isnan(values), np.nan, np.searchsorted(distinct, values))
@@ -55,6 +55,10 @@ def as_column(name: str, column: pd.Series, may_be_codes: bool = True) -> Column
     else:
         (codes, levels), kind = distinct_values(column), "categories"
     return Column(name, kind, np.where(codes < 0, np.nan, codes), list(map(_text, levels.tolist())))
+
+
+def are_years(values: Floats) -> bool:
+    return bool(values.min() > 1500 and values.max() < 2200)
 
 
 def _text(value: object) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsom._base.types import Floats, Indices
-from dsom._measures.columns import Column, is_link, percent, spell
+from dsom._measures.columns import Column, are_years, is_link, percent, spell
 
 _MOST_LEVELS, _N_BINS = 500, 20
 _MOST_LISTED = 3
@@ -52,6 +52,7 @@ class Traits:
         self._levels: list[Indices] = []  # of categories, which a class is
         self._bounds: list[Floats] = []  # of quantities, the least and the most of each class
         tallies, sums, self._deviations = [], [], np.ones(len(columns))
+        self._extremes = np.full((2, len(columns), n_units), np.inf)  # least, and minus the most
         for place, column in enumerate(columns):
             known = ~np.isnan(column.values) & (weights > 0)
             own, counted, values = units[known], weights[known], column.values[known]
@@ -61,6 +62,8 @@ class Traits:
             sums.append(
                 [np.bincount(own, v, n_units) for v in (counted, counted**2, counted * values)]
             )
+            np.minimum.at(self._extremes[0, place], own, values)
+            np.minimum.at(self._extremes[1, place], own, -values)
             if len(values):
                 centred = values - np.average(values, weights=counted)
                 self._deviations[place] = np.average(centred**2, weights=counted) ** 0.5 or 1
@@ -136,42 +139,42 @@ class Traits:
         features = [text for place, text in phrases.items() if place >= self._n_metadata]
         return "; ".join(metadata[:_MOST_LISTED] + features[:_MOST_LISTED])
 
-    def name(self, units: Indices, least: int = 1) -> str:
-        """By the trait that sets the group apart best, and a second if many others have the first.
-        Empty if there is none. ``least`` asks for more, where two groups would share a name."""
+    def name(self, units: Indices, detail: int = 0) -> str:
+        """By the trait that sets the group apart best, and a second if the first is not enough.
+        Empty if there is none. Where two groups would share a name, ``detail`` adds some."""
         split = self._split(units)
-        found = sorted(self._categories(split) + self._ranges(split), reverse=True)
+        found = sorted(
+            self._categories(split) + self._ranges(split, units, detail > 0), reverse=True
+        )
         traits = [t for k, t in enumerate(found) if t.column not in [u.column for u in found[:k]]]
         if not traits:
             return ""
         holders = split.weights[:, traits[0].column] * (traits[0].inside, traits[0].outside)
-        traits = traits[: max(least, 1 + int(holders[0] < 0.7 * holders.sum()))]
-        return "; ".join(trait.text for trait in traits)
+        chosen = traits[: max(detail, 1 + int(holders[0] < 0.7 * holders.sum()))]
+        if len(chosen) == 1 and traits[0].column < self._n_metadata and traits[0].inside < 0.9:
+            chosen += [trait for trait in traits if trait.column >= self._n_metadata][:1]
+        name = "; ".join(trait.text for trait in chosen)
+        return name if detail or len(name) <= _LONGEST_NAME + 20 else chosen[0].text
 
     def _categories(self, split: _Split) -> list[_Trait]:
-        """One category, or else the two commonest together."""
+        """For each column, one category, or else the few commonest together."""
         found, (inside, outside) = [], np.nan_to_num(split.shares)
-        enriched = ~self._is_quantity[self._column_of] & (inside > 0.2) & (inside > 1.5 * outside)
+        enriched = ~self._is_quantity[self._column_of] & (inside > 0.1) & (inside > 1.5 * outside)
         for place in np.unique(self._column_of[enriched]):
             own = np.flatnonzero(enriched & (self._column_of == place))
-            own = own[np.argsort(-inside[own], kind="stable")]
-            for classes in (own[:1], own[:2]):
-                shares, levels = (
-                    split.shares[:, classes].sum(axis=1),
-                    list(map(self._level, classes)),
-                )
-                readable = not any(is_link(text) or len(text) > _LONGEST_NAME for text in levels)
-                if readable and self._sets_apart(shares[:, None], split, [place])[0]:
-                    name = self._columns[place].name
-                    text = f"{name}: " * bool(name) + " or ".join(levels)
-                    text += f" ({percent(shares[0])})" * (percent(shares[0]) != "100%")
-                    merit = shares[0] - shares[1] - 0.2 * (len(classes) - 1)
-                    merit += _OWN_LABEL * (place < self._n_metadata)
-                    found.append(_Trait(merit, text, shares[0], shares[1], place))
-                    break
+            own = own[np.argsort(-inside[own], kind="stable")][:3]
+            shares, name = split.shares[:, own].cumsum(axis=1), self._columns[place].name
+            for last in np.flatnonzero(self._sets_apart(shares, split, [place] * len(own))):
+                levels, (within, beyond) = list(map(self._level, own[: last + 1])), shares[:, last]
+                text = " or ".join(levels)
+                if len(text) <= _LONGEST_NAME and not any(map(is_link, levels)):
+                    text = f"{name}: " * bool(name) + text
+                    text += f" ({percent(within)})" * (percent(within) != "100%")
+                    merit = within - beyond - 0.13 * last + _OWN_LABEL * (place < self._n_metadata)
+                    found.append(_Trait(merit, text, within, beyond, place))
         return found
 
-    def _ranges(self, split: _Split) -> list[_Trait]:
+    def _ranges(self, split: _Split, units: Indices, in_figures: bool) -> list[_Trait]:
         """For each quantity, the run of its classes that sets the group apart best."""
         places = np.flatnonzero(self._is_quantity)
         steps = self._starts[places, None] + np.arange(_N_BINS)
@@ -191,7 +194,10 @@ class Traits:
         for row in rows[self._sets_apart(runs[:, rows, best], split, places)]:
             k, column, bounds = best[row], self._columns[places[row]], self._bounds[places[row]]
             low, high = bounds[first[k], 0], bounds[min(last[k], len(bounds) - 1), 1]
-            if column.kind != "dates" and (at_top[row, k] or first[k] == 0):
+            least, most = self._extremes[:, places[row], units].min(axis=1)
+            low, high = max(low, least), min(high, -most)
+            is_time = column.kind == "dates" or are_years(bounds)
+            if not (is_time or in_figures) and (at_top[row, k] or first[k] == 0):
                 text = f"{'high' if at_top[row, k] else 'low'} {column.name or 'values'}"
             else:
                 ends = dict.fromkeys(

@@ -80,10 +80,11 @@ def _pack(table: pd.DataFrame, prefix: str, arrays: dict[str, np.ndarray]) -> li
         elif column.dtype.kind in "iuf":
             values = column.to_numpy(np.float64, na_value=np.nan)
         else:
-            ordered = getattr(column.dtype, "ordered", False)
+            ordered = getattr(column.dtype, "ordered", None)  # None unless it is categorical
             codes, levels = (
-                (column.cat.codes, column.cat.categories) if ordered else distinct_values(column)
-            )
+                distinct_values(column) if ordered is None
+                else (column.cat.codes, column.cat.categories)
+            )  # fmt: skip
             levels = [v if isinstance(v, int | float) else str(v) for v in levels.tolist()]
             values, about = (
                 np.asarray(codes, np.int32),
@@ -101,8 +102,8 @@ def _unpack(described: list[dict[str, Any]], prefix: str, arrays: dict[str, Any]
     columns = {}
     for about in described:
         values = arrays[f"{prefix}_{about['type']}"][about["place"]]
-        if about.get("ordered"):
-            values = pd.Categorical.from_codes(values, about["levels"], True)
+        if about.get("ordered") is not None:
+            values = pd.Categorical.from_codes(values, about["levels"], about["ordered"])
         elif "levels" in about:
             levels = pd.Series(about["levels"], dtype=None if about["levels"] else object)
             values = levels.astype("boolean" if levels.dtype == bool else levels.dtype).array.take(

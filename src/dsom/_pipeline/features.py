@@ -30,6 +30,8 @@ class Features:
             with reporting(quietly=True):
                 use: Any = "mixed" if metric.name in ("gower", "hamming") else "numbers"
                 table = metric.schema.apply(as_table(given, metric.columns), dataset.notation, use)
+            if metric.name == "hamming":  # by which numbers are only equal or not
+                table = table.astype("category")
             self._is_share = getattr(metric, "proportions", False) or metric.name == "hellinger"
             names = metric.columns or [f"feature {k + 1}" for k in range(table.shape[1])]
             self._table = table.set_axis(names, axis=1)

@@ -131,7 +131,7 @@ class Stage:
 
     def _lettered(self, picture: Picture) -> Picture:
         """Few items are named themselves, and otherwise the units. Names that are only numbers, or
-        too many to read, would just hide the colours."""
+        too many or too long, would just hide the colours."""
         result, wanted = self._result, self._options["unit_labels"]
         items, units, prototypes = (
             result.items["item"],
@@ -157,6 +157,12 @@ class Stage:
                     rows = np.argsort(~is_prototype, kind="stable")
                     labels = Named(picture.dots.places[rows], names[rows].tolist(), units[rows])
                     return replace(picture, labels=labels)
+        if (
+            wanted == "auto"
+            and shows_data
+            and np.median([ems(n[:40]) for n in trimmed(prototypes)]) > 14
+        ):
+            return picture
         if picture.has_cells:
             written = captions(prototypes, picture.sizes)
             return replace(picture, captions=written, insists=wanted == "all")

@@ -15,7 +15,8 @@ _RATE, _REPULSION = 1.0, 0.8
 _RANGE, _CORE = 0.63, 0.2  # in spacings
 _SOFT = 0.13  # a usual distance from a wall, in spacings
 _CROWDED = 2  # times the usual density
-_COPY = 4  # how many times stronger the link to an identical item is
+DOT = 0.25  # the diameter at which they are drawn, in spacings
+_COPY = 2  # how many times stronger the link to an identical item is
 
 
 class Neighbours(NamedTuple):
@@ -64,6 +65,20 @@ def settle(
             move_items, n_units, cost, field, step, rate, repulsion, places, moved, speeds, crowding
         )
         places, moved = moved, places
+    # Heaps of copies then open until each can be seen. Doing so for all would cost recall.
+    in_heaps = neighbours.are_copies[:, 1]
+    held = ~(in_heaps | in_heaps[neighbours.items[:, :4]].any(axis=1))
+    field = field._replace(
+        strengths=0 * field.strengths,
+        core=DOT / _RANGE,
+        softness=field.softness / 30,
+        tie=0.0,
+    )
+    speeds[:] = 0
+    for step in range(0 if held.all() else n_steps // 4):
+        team.run(move_items, n_units, cost, field, step, 0.1, 1e-9, places, moved, speeds, crowding)
+        moved[held] = places[held]
+        places, moved = moved, places
     return view.places((places - field.centres[units]).astype(np.float64) / scale, units)
 
 
@@ -103,10 +118,9 @@ def _first_offsets(
     centres, offsets = view.centres[units] / view.width, np.zeros((len(units), 2))
     steps = view.wrapped(centres[neighbours.items] - centres[:, None])
     steps = (steps / np.maximum(1, np.hypot(*steps.T).T)[..., None]).mean(axis=1)
-    for _ in range(min(30, 2 + round(2 / spacing_of(units)))):
-        offsets = steps + sum(offsets[column] for column in neighbours.items.T) / len(
-            neighbours.items.T
-        )
+    columns = np.ascontiguousarray(neighbours.items.T)
+    for _ in range(min(30, 2 + round(1 / spacing_of(units)))):
+        offsets = steps + sum(offsets.take(column, axis=0) for column in columns) / len(columns)
         offsets /= np.maximum(1, view.depth(offsets) / 0.9)[:, None]
     return offsets + rng.normal(0, 0.15 * spacing_of(units), offsets.shape)
 

@@ -102,7 +102,7 @@ def free_centres(grid: Grid, gaps: Floats, sizes: Floats) -> Floats:
 
     wanted = targets = targets * (mean(spans()) / mean(targets))
     usual, spread = mean(targets), mean(np.square(targets - mean(targets))) ** 0.5
-    for step in range(max(80, min(400, 4_000_000 // targets.size))):
+    for step in range(max(50, min(400, 2_000_000 // targets.size))):
         now = spans()
         if step >= 20 and step % 10 == 0 and spread:
             # In many dimensions all gaps are much alike, which would force the units into a ring.

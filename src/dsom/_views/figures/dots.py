@@ -10,7 +10,7 @@ from dsom._base.types import Floats, Indices
 from dsom._views.scene.colours import WHITE
 from dsom._views.scene.picture import Picture
 
-_SMALLEST, _LARGEST = 1.1, 9.0  # points across
+_SMALLEST, _LARGEST = 1.7, 9.0  # points across
 _MOST_IN_ORDER, _MOST_AS_VECTORS, MOST_AS_DOTS = 5000, 20_000, 100_000
 _PIXELS_PER_POINT = 1.5
 

@@ -35,14 +35,15 @@ def chart_axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
 
 def show_map(picture: Picture, ax: Axes | None = None, figure: Figure | None = None) -> Axes:
     """Draw on ``ax``, or else size a figure to the map, which spares a pass of layout."""
+    key = None
     if ax is None:
-        width, height = map_size(picture)
+        (width, height), key = map_size(picture)
         whole = width + 2 * _MARGIN, height + 2 * _MARGIN + _TITLE * bool(picture.title)
         figure = figure or new_figure(whole, "none")
         figure.set_size_inches(whole)
         left, bottom = _MARGIN / whole[0], _MARGIN / whole[1]
         ax = figure.add_axes((left, bottom, width / whole[0], height / whole[1]))
-    return draw(ax, picture)
+    return draw(ax, picture, key)
 
 
 @contextmanager

@@ -22,7 +22,7 @@ from dsom._views.scene.colours import INK, WHITE
 from dsom._views.scene.picture import Picture
 from dsom._views.scene.scales import Scale
 
-_MOST_ROWS, _WIDEST = 50, 27
+_MOST_ROWS, _WIDEST = 50, 34
 _LEAST_TYPE = 5.2  # points; below it, the map gives way first
 _LINE, _INDENT, _GAP = 1.45, 1.6, 1.0  # in ems
 
@@ -69,7 +69,7 @@ class Legend:
 
     def scale_within(self, box: Floats, extent: Floats) -> float:
         """How wide a cell can be, if a map of ``extent`` cells shares the box with this key."""
-        if (self.size > box).any():
+        if (self.size > box + 1e-6).any():
             return 0.0
         return float(
             ((box - self.size * [not self.n_columns, bool(self.n_columns)]) / extent).min()

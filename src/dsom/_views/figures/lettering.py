@@ -194,7 +194,7 @@ class Sheet:
 
     def _is_free(self, spots: Floats, half: Floats) -> np.ndarray:
         gaps = np.abs(spots[:, None] - self._boxes[:, :2])
-        return ~(gaps < half + self._boxes[:, 2:]).all(axis=2).any(axis=1)
+        return np.logical_not(np.any(np.all(gaps < half + self._boxes[:, 2:], axis=2), axis=1))
 
     def _is_inside(self, spots: Floats, half: Floats, unit: int | None = None) -> np.ndarray:
         picture, corners = self._picture, spots[:, None] + _CORNERS * half

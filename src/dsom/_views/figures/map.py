@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.path import Path
 from PIL import Image
 
-from dsom._base.types import Floats
+from dsom._base.types import Floats, Indices
 from dsom._views.figures import lettering
 from dsom._views.figures.dots import diameter_of, draw_dots, scatter
-from dsom._views.figures.legend import MARKS, NEW, best_legend, draw_legend, legend_of
+from dsom._views.figures.legend import MARKS, NEW, Legend, best_legend, draw_legend, legend_of
 from dsom._views.figures.lettering import LITERAL, SMALLEST_TYPE
 from dsom._views.scene.captions import plain
 from dsom._views.scene.cells import OUTSIDE, Cells
@@ -22,12 +23,15 @@ from dsom._views.scene.structures import structures
 
 _LARGEST_MAP = 22 * 72
 _ROOM_FOR_A_MOLECULE = 75
+_MOST_HULLS = 12
 
 
-def map_size(picture: Picture) -> Floats:
-    """Inches for a map and its key, with room for every caption unless the map is very large."""
+def map_size(picture: Picture) -> tuple[Floats, Legend]:
+    """Inches for a map and the key beside it, with room for the captions if they are few enough."""
     extent = picture.extent
-    scale = np.clip(180 * len(picture.dots.places) ** (1 / 7), 430, 860) / extent.max()
+    scale = np.clip(180 * len(picture.dots.places) ** (1 / 7), 400, 820) / max(
+        extent.prod() ** 0.5, extent.max() / 1.7
+    )
     if picture.smiles and 1.3 * _ROOM_FOR_A_MOLECULE * extent.max() <= _LARGEST_MAP:
         scale = max(scale, 1.3 * _ROOM_FOR_A_MOLECULE)
     elif picture.type_size:
@@ -37,12 +41,14 @@ def map_size(picture: Picture) -> Floats:
         scale = max(scale, min(wanted, most)) if most * extent.max() < 2.5 * _LARGEST_MAP else scale
     scale = min(scale, 150)
     em = np.clip(scale * np.sqrt(extent.prod()) / 50, 9, 14)
-    return legend_of(picture, em).around(scale * extent) / 72
+    key = legend_of(picture, em)
+    scale = max(scale, min(key.size[1] / extent[1], 1.6 * scale))  # a long key beside it
+    return key.around(scale * extent) / 72, key
 
 
-def draw(ax: Axes, picture: Picture) -> Axes:
+def draw(ax: Axes, picture: Picture, key: Legend | None = None) -> Axes:
     box, extent = lettering.points_of(ax), picture.extent
-    key = best_legend(picture, box)
+    key = key or best_legend(picture, box)
     scale, width = key.scale_within(box, extent), picture.cells.width if picture.has_cells else 1.0
     draw_dots(ax, picture, scale, width)
     taken = [_mark_units(ax, picture, scale, width)]
@@ -54,6 +60,12 @@ def draw(ax: Axes, picture: Picture) -> Axes:
     if picture.has_cells:
         _draw_walls(ax, picture, scale)
         draw_cells(ax, picture.cells, picture.fills, scale)
+    elif (
+        (outlines := picture.outlines)
+        and outlines.is_clear
+        and 1 < len(outlines.names) <= _MOST_HULLS
+    ):
+        _draw_hulls(ax, picture, outlines.groups)
     sheet = lettering.Sheet(ax, picture, scale, diameter_of(picture, scale), np.vstack(taken))
     if picture.new and len(picture.new.names) <= 30:
         sheet.label(picture.new, weight="bold")
@@ -124,7 +136,7 @@ def _number_clusters(
     """Returns the places of the numbers."""
     em = float(np.clip(0.17 * scale, SMALLEST_TYPE + 0.5, 10))
     units = outlines.badged(scale / em if picture.has_cells else 1e-3)
-    places = picture.dots.anchors[units] + np.multiply(BADGE, picture.has_cells)
+    places = _clear_of_dots(picture, picture.dots.anchors[units], 1.3 * em / scale)
     fill, ink = (INK, WHITE) if outlines.is_clear else (WHITE, INK)
     area = ((1.45 if len(outlines.names) < 11 else 1.75) * em) ** 2
     style: Any = {"edgecolors": OTHER, "linewidths": 0.5, "alpha": 0.85, "clip_on": False}
@@ -132,6 +144,52 @@ def _number_clusters(
     for (x, y), group in zip(places * width, outlines.groups[units], strict=True):
         ax.add_artist(lettering.CentredText(x, y, str(group), size=em, color=ink, zorder=7))
     return places
+
+
+def _clear_of_dots(picture: Picture, anchors: Floats, radius: float) -> Floats:
+    """Near each anchor, the spot for a disc that covers the fewest dots and no earlier disc: in a
+    corner of its cell, or on rings around it."""
+    angles = 2.4 * np.arange(60)
+    steps = (
+        0.55
+        * radius
+        * np.sqrt(np.arange(60))[:, None]
+        * np.column_stack([np.cos(angles), np.sin(angles)])
+    )
+    if picture.has_cells:
+        steps = np.multiply(
+            BADGE, [[1, 1], [-1, 1], [1, -1], [-1, -1]][: 2 if picture.captions else 4]
+        )
+    dots, found = picture.dots.places[:: 1 + len(picture.dots.places) // 20_000], np.empty((0, 2))
+    for anchor in anchors:
+        near = dots[(np.abs(dots - anchor) < np.abs(steps).max() + radius).all(axis=1)]
+        covered = [
+            (np.hypot(*((anchor + steps)[:, None] - others).T) < reach).sum(axis=0)
+            for others, reach in ((near, radius), (found, 1.6 * radius))
+        ]
+        found = np.vstack([found, anchor + steps[np.argmin(covered[0] + len(dots) * covered[1])]])
+    return found
+
+
+def _draw_hulls(ax: Axes, picture: Picture, groups: Indices) -> None:
+    """Around the dots of each cluster, as the free view has no walls; but not around many others."""
+    from scipy.spatial import ConvexHull
+
+    of_dots, around = (
+        groups[picture.dots.placed.units],
+        picture.cells.corners * picture.dots.diameter * 2.5,
+    )
+    hulls = []
+    for group in np.unique(of_dots):
+        points = picture.dots.places[of_dots == group]
+        points = (
+            points[ConvexHull(points, qhull_options="QJ").vertices] if len(points) > 50 else points
+        )
+        points = (points[:, None] + around).reshape(-1, 2)
+        hull = points[ConvexHull(points).vertices]
+        inside = Path(hull).contains_points(picture.dots.places)
+        hulls += [hull] * bool((of_dots[inside] == group).mean() > 0.8)
+    _add(ax, PolyCollection(hulls, facecolors="none", edgecolors=OTHER, linewidths=0.6, zorder=1))
 
 
 def _draw_molecules(ax: Axes, picture: Picture, scale: float) -> None:

@@ -28,8 +28,10 @@ def pick(palette: Palette, keys: Sequence[Any], ordered: bool = False) -> list[s
     return np.resize(_listed(palette), len(keys)).tolist()
 
 
-def n_colours(palette: Palette) -> int:
+def n_colours(palette: Palette) -> int | None:
     """How many categories can be told apart."""
+    if palette is None:
+        return None
     if isinstance(palette, Mapping):
         return max(len(palette), len(CATEGORIES))
     return len(CATEGORIES if _is_ramp(palette) else _listed(palette))

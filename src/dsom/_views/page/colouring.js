@@ -2,7 +2,7 @@
 import { allUnits, clusters, data, items, map, unitOfRow } from "./data.js";
 import { BY_CLUSTER, BY_NEARNESS, derived, state } from "./state.js";
 
-const PLAIN = "#66707e";
+const PLAIN = "#858f9d";
 const { colourings } = data.colouring;
 export const TITLES = [
   ...colourings.map(({ title }) => title),

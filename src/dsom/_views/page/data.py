@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dsom._base.types import Floats
-from dsom._measures.clusters import is_grouped
+from dsom._measures.clusters import choose_count
 from dsom._measures.hierarchy import Tree, cut
 from dsom._views.page.packing import pack
 from dsom._views.page.rows import on_the_sheet, zoom_of
@@ -115,6 +115,7 @@ def describe_clusters(scene: Scene, tree: Tree) -> dict[str, Any]:
                 "areas": pack(shown.areas / shown.room),
             }
         )
+    is_clear = asked.is_clear if asked else choose_count(scene.namer.fitted, tree).clear
     nodes = ("places", "heights", "parents", "spans")
     return {
         "tips": pack(dendrogram.tips),
@@ -123,9 +124,7 @@ def describe_clusters(scene: Scene, tree: Tree) -> dict[str, Any]:
         "first": counts.index(n_asked),
         "colours": colours.CATEGORIES,
         "tints": colourings.tints_of([Swatch("", colour) for colour in colours.CATEGORIES]),
-        "note": ""
-        if (asked.is_clear if asked else is_grouped(scene.namer.fitted, tree))
-        else clusters.UNCLEAR,
+        "note": "" if is_clear else clusters.UNCLEAR,
     }
 
 

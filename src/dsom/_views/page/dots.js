@@ -95,7 +95,8 @@ function paintDensity(pen, ratio, stride) {
   tops.fill(0);
   const [{ palette, ofRows }, heightOf, faded] = [inks(), heights(), asPixel(FADED)];
   const shades = Uint32Array.from(palette, asPixel);
-  const side = Math.min(Math.max(Math.round(1.8 * radius() * ratio * Math.sqrt(stride)), 1), 4);
+  const least = 6 * drawn.count < width * height ? 2 : 1;
+  const side = Math.min(Math.max(Math.round(1.8 * radius() * ratio * Math.sqrt(stride)), least), 4);
   let [covered, total] = [0, 0];
   for (let k = 0; k < drawn.count; k++) {
     const row = drawn.rows[k];
@@ -115,10 +116,10 @@ function paintDensity(pen, ratio, stride) {
       }
     }
   }
-  // A pixel with the usual number of dots is two thirds opaque.
+  // A pixel with the usual number of dots is three quarters opaque.
   const usual = total / Math.max(covered, 1);
   for (let at = 0; at < colours.length; at++)
-    if (tops[at]) colours[at] |= (255 * (1 - 0.8 / (1 + (1.4 * counts[at]) / usual))) << 24;
+    if (tops[at]) colours[at] |= (255 * (1 - 0.75 / (1 + (2 * counts[at]) / usual))) << 24;
   pen.putImageData(image, 0, 0);
 }
 

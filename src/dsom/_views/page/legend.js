@@ -57,7 +57,11 @@ function showBar(shown) {
   for (let first = 0; first < colours.length; first += length) {
     const own = colours.slice(first, first + length);
     const classes = own.map((_, k) => first + k);
-    const button = html("button", { type: "button", "aria-pressed": state.classes.has(first) });
+    const button = html("button", {
+      type: "button",
+      class: "part",
+      "aria-pressed": state.classes.has(first),
+    });
     button.style.background = `linear-gradient(to right, ${[own[0], ...own]})`;
     button.disabled = Boolean(shown.marks);
     if (!shown.marks) button.title = nameOfRange(shown.swatches, classes);
@@ -65,7 +69,7 @@ function showBar(shown) {
   }
   byId("bar").replaceChildren(...parts);
   const ticks = (colours.length ? shown.scale.ticks : []).map(([place, text]) => {
-    const tick = html("span", {}, text);
+    const tick = html("span", { class: "tick" }, text);
     tick.style.cssText = `left: ${100 * place}%; translate: ${place < 0.08 ? 0 : place > 0.92 ? -100 : -50}%`;
     return tick;
   });

@@ -64,7 +64,6 @@ function goToFirstMatch() {
   selectItem(row);
   byId("frame").focus();
   reveal(placeOfRow(row));
-  update({ cursor: unitOfRow[row], hovered: row });
 }
 
 function toggle(id, className) {

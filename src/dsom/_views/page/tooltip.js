@@ -15,6 +15,7 @@ function aboutItem(row) {
   const shown = colouring().column?.name;
   const columns = items.columns
     .slice(1, -1)
+    .filter(({ name }) => name !== "incomplete")
     .sort((a, b) => (b.name === shown) - (a.name === shown));
   const facts = columns
     .slice(0, MOST_LINES)

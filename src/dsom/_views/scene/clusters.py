@@ -46,10 +46,10 @@ class ClusterNamer:
     # A set of units keeps its first name wherever it appears again.
     _known: dict[bytes, str] = field(default_factory=dict)
 
-    def name(self, units: Indices, medoid: str = "", least: int = 1) -> str:
+    def name(self, units: Indices, medoid: str = "", detail: int = 0) -> str:
         if units.tobytes() in self._known:
             return self._known[units.tobytes()]
-        if self.traits and (name := self.traits.name(units, least)):
+        if self.traits and (name := self.traits.name(units, detail)):
             return plain(name)
         medoid = plain(medoid or self._prototypes[central_unit(self.fitted, self.sizes, units)])
         return f"around item {medoid}" if medoid.isdigit() else f"around {medoid}"
@@ -59,10 +59,10 @@ class ClusterNamer:
         members = [np.flatnonzero(groups == group) for group in range(groups.max() + 1)]
         pairs = list(zip(members, medoids or [""] * len(members), strict=True))
         names = [self.name(*pair) for pair in pairs]
-        for least in (2, 3):
+        for detail in (1, 2, 3):
             counts = Counter(names)
             for group in (group for group, name in enumerate(names) if counts[name] > 1):
-                names[group] = self.name(*pairs[group], least)
+                names[group] = self.name(*pairs[group], detail)
         self._known.update(zip(map(np.ndarray.tobytes, members), names, strict=True))
         return names
 

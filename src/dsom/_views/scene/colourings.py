@@ -112,7 +112,7 @@ def by_cluster(groups: Indices, names: list[str]) -> Colouring:
 
 def by_column(
     column: Column, placed: WeightedUnits, scale: str = "auto",
-    n_colours: int = len(colours.CATEGORIES),
+    n_colours: int | None = None,
 ) -> Colouring:  # fmt: skip
     """Each item in the colour of its value. A cell is tinted by the mean of numbers, or by a
     category that more than half of it belongs to. Only ``n_colours`` categories are named."""
@@ -125,8 +125,12 @@ def by_column(
         return Colouring(
             title, swatches + more, tints, leading, codes, len(more), found, values, None, True
         )
-    codes, names, n_rare = _categories(column, placed.weights, 30 if ordered else n_colours)
-    shades = steps(colours.NUMBERS, len(names)) if ordered and names else cycle(colours.CATEGORIES)
+    palette = colours.CATEGORIES + colours.MORE_CATEGORIES
+    usual = len(palette if len(column.levels) <= len(palette) else colours.CATEGORIES)
+    codes, names, n_rare = _categories(
+        column, placed.weights, 30 if ordered else n_colours or usual
+    )
+    shades = steps(colours.NUMBERS, len(names)) if ordered and names else cycle(palette)
     swatches = list(map(Swatch, names, shades))
     codes, more = _with_leftovers(codes, len(names), n_rare)
     shares = placed.totals(codes, len(names) + len(more))

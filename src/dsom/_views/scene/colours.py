@@ -18,6 +18,10 @@ CATEGORIES = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"),
     *("#6b3fa0", "#a3b818", "#8a5a36", "#9c1750", "#22305c", "#5fd3bc"),
 )
+# Harder to tell apart, so only for a column that they complete.
+MORE_CATEGORIES = (
+    *("#ff3b3b", "#17602a", "#b79cff", "#f5df2a", "#000000", "#ff9fd0", "#c9a882", "#0a7f87"),
+)
 NUMBERS = ("#f0c233", "#8fc152", "#2aa38f", "#2a6ea6", "#3b2a78")
 # Ramps that fill cells stay light, so that dark labels and dots can be read on every step.
 COUNTS = ("#eaf2f9", "#c3def0", "#7db7e0")

@@ -7,11 +7,10 @@ import numpy as np
 
 from dsom._base.types import Floats, Indices
 from dsom._model.fitted import FittedMap
-from dsom._training.embedding.forces import spacing_of
+from dsom._training.embedding.forces import DOT, spacing_of
 from dsom._views.scene.colourings import WeightedUnits
 
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
-_DIAMETER = 0.3  # in spacings
 # Of the area of a dot of mean weight.
 _LEAST_AREA, _MOST_AREA = 0.15, 20
 
@@ -26,7 +25,7 @@ class Dots:
 
     @property
     def diameter(self) -> float:
-        return _DIAMETER * spacing_of(self.placed.units)
+        return DOT * spacing_of(self.placed.units)
 
     @cached_property
     def areas(self) -> Floats:

@@ -120,7 +120,7 @@ def scale_of(values: Floats, kind: str = "auto", of: str = "numbers") -> Scale:
         name: np.bincount(scale.classify(some) * 8 // N_STEPS).max() / len(some)
         for name, scale in scales.items()
     }
-    enough = max(_CROWDED, crowding["quantile"] + 0.15)
+    enough = max(_CROWDED, crowding["quantile"] + 0.15) + 1 / len(some) ** 0.5
     return next(scales[n] for n in ("linear", "log", "quantile") if crowding.get(n, 2) <= enough)
 
 
