@@ -15,7 +15,7 @@ from dsom._cli import main
 from dsom._pipeline import outputs
 
 FILES = ["assignments.tsv", "units.tsv", "summary.json", "model.npz", "map.png", "map.html"]
-FILES += ["clusters.tsv", "clusters.png"]
+FILES += ["details.npz", "clusters.tsv", "clusters.png"]
 NAMES = [f"s{number:02}" for number in range(40)]
 FRAME = pd.DataFrame(plane(40), NAMES, NAMES)
 WORDS = [a + b for a in ("walk", "talk", "jump", "paint", "print") for b in ("", "ed", "ing", "er")]
@@ -92,7 +92,7 @@ def test_predict_remembers_that_values_are_similarities():
     (5 - FRAME).head(1).to_csv("one.csv")
     run("map s.csv --out out --similarity 5")
     run("predict out/model.npz one.csv --out placed.tsv")
-    assert table("placed.tsv").drop(columns="far").iloc[0].to_dict() == table().iloc[0].to_dict()
+    assert table("placed.tsv").iloc[0, :6].to_dict() == table().iloc[0, :6].to_dict()
 
 
 @pytest.mark.parametrize("method", ["refined", "relational"])
@@ -107,10 +107,10 @@ def test_strings_keep_their_rows(method, sample, trained):
     assert som._map.weights.tolist() == [lines.count(name) for name in som.item_names_]
     assert len(som.labels_) == trained
     assert_array_equal(
-        placed.drop_duplicates().set_index("item").unit[som.item_names_], som.labels_
+        placed.drop_duplicates("item").set_index("item").unit[som.item_names_], som.labels_
     )
     run("predict out/model.npz words.txt --out placed.tsv")
-    assert table("placed.tsv").drop(columns="far").equals(placed)
+    assert table("placed.tsv").iloc[:, :6].equals(placed.iloc[:, :6])
 
 
 def test_sequences_are_compared_in_any_case():
@@ -230,7 +230,7 @@ def test_a_rerun_removes_the_files_that_it_outdates():
     run("map d.csv --out out --clusters 2 --figure svg")
     Path("out/map.pdf").write_text("the user's own")
     run("map d.csv --out out")
-    assert {path.name for path in Path("out").iterdir()} == {*FILES[:6], "map.pdf"}
+    assert {path.name for path in Path("out").iterdir()} == {*FILES[:7], "map.pdf"}
 
 
 def test_the_advice_is_a_command_that_works(capsys):

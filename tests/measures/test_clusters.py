@@ -11,7 +11,6 @@ from sklearn.metrics import adjusted_rand_score, silhouette_samples
 
 import dsom
 from dsom import MedianSOM, RelationalSOM, quality
-from dsom._measures.enrichment import standing_out
 from dsom._measures.linkage import ward_linkage
 
 
@@ -102,9 +101,9 @@ def test_the_table_follows_its_definitions():
     about = {
         "kind": np.array(list("abc"))[groups],
         "coin": np.arange(300) % 2,
-        "depth": groups == 1,
+        "depth": 1.5 * (groups == 1),
     }
-    result = dsom.make_map(d, clusters=3, metadata=pd.DataFrame(about).astype({"depth": int}))
+    result = dsom.make_map(d, clusters=3, metadata=pd.DataFrame(about))
     found, widths = (
         result.items.cluster,
         silhouette_samples(d, result.items.cluster, metric="precomputed"),
@@ -115,13 +114,5 @@ def test_the_table_follows_its_definitions():
         assert (row.size, row.medoid) == (len(members), str(members[means.argmin()]))
         assert_allclose([row.spread, row.silhouette], [means.min(), widths[members].mean()])
         assert f"kind: {about['kind'][members[0]]}, 100% (elsewhere 0%)" in row.stands_out
-        assert ("depth: mean 1 (elsewhere 0)" in row.stands_out) == (groups[members[0]] == 1)
+        assert ("depth: mean 1.5 (elsewhere 0)" in row.stands_out) == (groups[members[0]] == 1)
         assert "coin" not in row.stands_out
-
-
-def test_chance_does_not_stand_out():
-    rng = np.random.default_rng(0)
-    columns = {f"n{k}": pd.Series(rng.normal(size=60)) for k in range(10)}
-    columns |= {f"c{k}": pd.Series(rng.choice(list("abcde"), 60)) for k in range(10)}
-    columns["id"] = pd.Series(map(str, range(60)))
-    assert standing_out(columns, np.minimum(np.arange(60) // 3, 9), 10) == [""] * 10

@@ -47,10 +47,10 @@ def test_noise_is_not_called_well_mapped(n_items):
     rng = np.random.default_rng(0)
     cloud = rng.normal(size=(n_items, 100))
     for d in (mirror(rng.random((n_items, n_items))), cdist(cloud, cloud)):
-        near, far = dsom.make_map(d).summary["trust"]
+        near, far = dsom.make_map(d).summary["trust"][:2]
         assert "little more than by chance" in near
         assert "little more than by chance" in far
-    near, far = dsom.make_map(plane(n_items)).summary["trust"]
+    near, far = dsom.make_map(plane(n_items)).summary["trust"][:2]
     assert near.startswith("Near neighbours stay together:")
     assert "good guide" in far
 

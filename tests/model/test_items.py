@@ -143,7 +143,7 @@ def test_the_error_is_over_all_items_and_estimates_say_so(options, tmp_path):
     summary = result.summary
     assert summary["quantization_error"] == pytest.approx(result.items.distance.mean())
     assert (
-        f"from {summary['estimated_from']} items that training did not use" in summary["trust"][2]
+        f"from {summary['estimated_from']} items that training did not use" in summary["trust"][4]
     )
     assert set(result.clusters.medoid) <= set(words)
     assert result.items.set_index("item").cluster[result.clusters.medoid].unique().tolist() == [

@@ -30,7 +30,13 @@ def drawn(monkeypatch):
     def totals(som, values):
         picture = plot.metadata(som, values)
         names = [swatch.name for swatch in picture.colouring.swatches]
-        return dict(zip(names, picture.shares.sum(axis=0), strict=True))
+        return dict(
+            zip(
+                names,
+                np.bincount(picture.colouring.of_items, picture.dots.placed.weights),
+                strict=True,
+            )
+        )
 
     return totals
 

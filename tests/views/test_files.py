@@ -30,10 +30,15 @@ def test_the_files_depend_on_neither_the_time_nor_the_users_style(tmp_path, monk
 
 def test_colour_by_chooses_the_key(small):
     def title(name):
-        return small[0].plot(name, Figure().subplots()).get_legend().get_title().get_text()
+        ax = small[0].plot(name, Figure().subplots())
+        return (
+            ax.child_axes[0].get_title()
+            if ax.child_axes
+            else ax.get_legend().get_title().get_text()
+        )
 
     names = [None, "price", "cluster", "count"]
-    assert list(map(title, names)) == ["<i>kind", "price", "Cluster", "Items"]
+    assert list(map(title, names)) == ["<i>kind", "price", "Cluster", "Items in the unit"]
     with pytest.raises(ValueError, match=r"'noise', 'price'.*got 'cost'"):
         title("cost")
 

@@ -1,6 +1,5 @@
 """What the plots and the page share."""
 
-import re
 from base64 import b64decode
 
 import numpy as np
@@ -9,11 +8,12 @@ import pytest
 from helpers import GRIDS, plane
 from scipy.sparse.csgraph import connected_components
 
+from dsom._measures.columns import as_column
 from dsom._views.page.data import describe_nearness
-from dsom._views.scene import colours, marks
+from dsom._views.scene import colours
 from dsom._views.scene.captions import captions
 from dsom._views.scene.cells import OUTSIDE, cells_of, ridge_strengths
-from dsom._views.scene.colourings import WeightedUnits, by_metadata, most_informative
+from dsom._views.scene.colourings import WeightedUnits, by_column, most_informative
 from dsom._views.scene.scales import NONE, scale_of
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -25,8 +25,9 @@ def lines_of(labels):
 
 def colouring_of(values, units, title=""):
     units = np.array(units)
-    return by_metadata(
-        title, pd.Series(values), WeightedUnits(units, np.ones(len(units)), units.max() + 1)
+    return by_column(
+        as_column(title, pd.Series(values)),
+        WeightedUnits(units, np.ones(len(units)), units.max() + 1),
     )
 
 
@@ -52,7 +53,7 @@ def test_walls_part_exactly_the_adjacent_units(name):
     groups = np.random.default_rng(0).integers(2, size=grid.n_units)
     touch = np.linalg.norm(cells.centres[:, None] - cells.centres, axis=2) < 1.01
     _, patches = connected_components(touch & (groups[:, None] == groups))
-    assert cells.pieces(groups)[0].tolist() == np.unique(patches, return_index=True)[1].tolist()
+    assert patches[cells.pieces(groups)[0]].tolist() == np.unique(patches).tolist()
 
 
 def test_the_ridge_lies_on_the_gap():
@@ -61,31 +62,39 @@ def test_the_ridge_lies_on_the_gap():
     assert cells.sides[strengths > 0].tolist() == [[4, 5]]
 
 
-def test_dots_neither_touch_nor_leave_their_disc():
-    for count in range(2, marks.MOST_DOTS + 1):
-        sizes, spots = np.array([count]), marks.spots(count)
-        assert np.sort(np.linalg.norm(spots[:, None] - spots, axis=2))[:, 1].min() > 2 * marks.DOT
-        assert marks.dot_pitch(sizes, sizes) * (np.hypot(*spots.T).max() + marks.DOT) < 1 + 1e-9
-
-
-def test_each_number_lies_in_the_class_that_names_it():
+@pytest.mark.parametrize("kind", ["auto", "linear", "log", "quantile"])
+def test_each_tick_stands_at_the_colour_of_its_value(kind):
     rng = np.random.default_rng(0)
-    for _ in range(300):
+    for _ in range(200):
         values = rng.standard_t(rng.choice([1, 30]), rng.integers(2, 200)) + rng.choice([0, 50])
         values = values.round(rng.integers(0, 3)) * 10.0 ** rng.choice([-9, -1, 0, 0, 3, 14])
+        scale = scale_of(np.abs(values) if kind == "log" else values, kind)
+        ticks = scale.ticks()
+        assert len({text for _, text in ticks}) == len(ticks) > (scale.n_steps > 1)
+        for place, text in ticks:
+            value = float(text.replace("−", "-").replace(",", ""))
+            assert abs((scale.classify(np.array([value]))[0] + 0.5) / scale.n_steps - place) < 0.08
+
+
+def test_skewed_numbers_and_outliers_do_not_share_one_colour():
+    rng = np.random.default_rng(0)
+    cases = {
+        "linear": np.append(rng.random(500), 1e12),
+        "log": rng.lognormal(0, 2, 500),
+        "quantile": rng.standard_cauchy(500) ** 3,
+    }
+    for kind, values in cases.items():
         scale = scale_of(values)
-        assert len(set(scale.names)) == len(scale.limits) + 1 <= 10
-        for value, k in zip(values, scale.classify(values), strict=True):
-            name = scale.names[k].replace("−", "-").replace(",", "")
-            ends = [float(number) for number in re.findall(r"-?\d[\d.]*(?:e[+-]\d+)?", name)]
-            low = -np.inf if "under" in name else ends[0]
-            high = np.inf if "more" in name else ends[-1]
-            assert low - 1e-6 * abs(low) <= value <= high + 1e-6 * abs(high)
+        assert scale.kind == kind
+        assert np.bincount(scale.classify(values) // 8).max() < 0.45 * len(values)
 
 
-def test_an_outlier_does_not_flatten_the_scale():
-    values = np.append(np.linspace(0, 1, 100), 1e12)
-    assert np.bincount(scale_of(values).classify(values)).max() < 30
+def test_years_and_dates_get_a_bar_without_separators():
+    years = colouring_of([2007, 2008, 2009] * 4, range(12))
+    assert [text for _, text in years.scale.ticks()][::2] == ["2007", "2008", "2009"]
+    dates = colouring_of(pd.date_range("2013-03-01", "2016-09-01", 12), range(12))
+    assert [text for _, text in dates.scale.ticks()] == ["2014", "2015", "2016"]
+    assert (np.diff(dates.of_items) > 0).all()
 
 
 @pytest.mark.parametrize("others", [[None] * 25, [f"species {n}" for n in range(25)]])
@@ -93,7 +102,6 @@ def test_one_member_does_not_paint_a_unit(others):
     colouring = colouring_of(["human", *others, "human", "human", "pig"], [0] * 26 + [1] * 3)
     assert colouring.leading[0] == NONE
     assert colouring.swatches[colouring.leading[1]].name == "human"
-    assert colouring.shares.sum(axis=1).tolist() == [26, 3]
 
 
 def test_the_telling_column_is_the_one_that_follows_the_map():

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import GRIDS, plane
-from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.collections import LineCollection
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.image import imread
@@ -78,15 +78,21 @@ def test_each_item_is_a_dot_of_its_colour_in_its_unit(som):
     assert sorted(shown) == sorted(zip(som.labels_, map(legend.get, kinds), strict=True))
 
 
-def test_weights_give_slices_of_their_area():
+def test_weights_give_dots_of_their_area():
     weights = np.array([400.5, 100, 30, 70])
     d = np.abs(np.subtract.outer(*[[0, 1, 50, 51]] * 2))
     som = MedianSOM((1, 2), init=[0, 2], radius=(0.1, 0.1)).fit(d, sample_weight=weights)
-    slices = drawn(plot.metadata, som, list("abab")).collections[0]
-    assert not isinstance(slices, EllipseCollection)
-    corners = [path.vertices.T for path in slices.get_paths()]
-    areas = np.array([abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) for x, y in corners])
-    assert_allclose(areas / areas.sum(), weights / weights.sum(), rtol=0.01)
+    areas = drawn(plot.metadata, som, list("abab")).collections[0].get_sizes()
+    assert_allclose(areas / areas.sum(), np.sort(weights)[::-1] / weights.sum())
+
+
+@pytest.mark.parametrize("view", ["grid", "free"])
+def test_a_map_that_was_laid_out_is_drawn_at_its_places(view):
+    som = MedianSOM((3, 3), refine=True, view=view, random_state=0)
+    places = som.fit_transform(plane(60))
+    assert_allclose(drawn(plot.metadata, som, range(60)).collections[0].get_offsets(), places)
+    assert "Places within a unit are arbitrary" not in key(drawn(plot.counts, som))
+    assert "Places within a unit are arbitrary" in key(drawn(plot.counts, som.fit(plane(60))))
 
 
 @pytest.mark.parametrize("linkage", ["ward", "average", "neighbours"])
@@ -113,8 +119,8 @@ def test_clusters_are_named_by_what_most_of_their_items_are():
     places = np.repeat([0, 10, 20], 10)
     som = MedianSOM((1, 3), init=[0, 10, 20], radius=(0.1, 0.1))
     som.fit(np.abs(places[:, None] - places))
-    kinds = pd.Series(list("aaaaaaaaab" + "bbbbbccccc" + "aabbccddee"))
-    names = {"0 · a (90%)", "1 · b and c", "2 · around item 20"}
+    kinds = pd.Series(list("aaaaaaaaab" + "bbbbbccccc" + "aabcddeeff"))
+    names = {"0 · a (90%)", "1 · b or c", "2 · around item 20"}
     assert names < key(drawn(plot.metadata, som, kinds, clusters=3)).keys()
 
 

@@ -34,6 +34,7 @@ class Vote:
         self.usual = self._usual(known)
         self._ballots = self._cast()
         self._tallies = self._add_up(units, n_units)
+        self._sizes = np.bincount(units, self._weights, n_units)
 
     def _usual(self, known: np.ndarray) -> float:
         """The commonest category, or the median."""
@@ -66,7 +67,11 @@ class Vote:
 
         margins = nearest.distances.max(axis=1, keepdims=True) - nearest.distances
         says = (margins / np.maximum(margins.max(axis=1, keepdims=True), 1e-300)) ** _SHARPNESS
-        says[:, 0] = 1
+        says[:, 0], sizes = 1, self._sizes[nearest.units]
+        if left_out is not None:
+            sizes[:, 0] -= np.bincount(self._items, self._weights)[self._items[left_out]]
+        # A unit's say follows its nearness, and hardly its size.
+        says *= (sizes[:, :1] + 1) / (sizes + 1)
         n_items, count = says.shape
         shape = n_items, self._tallies.shape[0]
         hearing = csr_array(

@@ -173,7 +173,7 @@ def _follow(
             distances[run] = np.take_along_axis(block, near[run], axis=1)
         leaders = settled[copies.any_row(known[near[item_of]])]
         spacing = spacing_of(units[settled]) if count else 0.5
-        scatter = copies.rng.normal(0, 0.3 * spacing, (len(rows), 2))
+        scatter = copies.rng.normal(0, 0.35 * spacing, (len(rows), 2))
         for at, view in zip(places, map(fitted.view, VIEWS), strict=True):
             offsets = scatter
             if count:

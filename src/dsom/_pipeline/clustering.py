@@ -36,22 +36,25 @@ _VERDICTS = ("The items fall into", "There is no clear grouping")
 _LEAST_MEMBERS, _MOST_MEASURED = 60, 5000
 
 
-def set_clusters(result: "MapResult", measure: Measure | None) -> None:
-    """As the summary asks, in place of any that the map has. Without ``measure``, a central
-    prototype stands for the medoid."""
+def set_clusters(result: "MapResult", measure: Measure | None, keep: bool = False) -> None:
+    """As the summary asks, in place of any that the map has, unless it is to ``keep`` those.
+    Without ``measure``, a central prototype stands for the medoid."""
     fitted, summary, groups = fitted_map(result.som), result.summary, None
-    for table in (result.items, result.units) if result.clusters is not None else ():
-        del table["cluster"]
-    for key in ("n_clusters", "clear_grouping"):
-        summary.pop(key, None)
-    summary["trust"] = [text for text in summary["trust"] if not text.startswith(_VERDICTS)]
-    result.clusters = None
-    if summary["clusters"] is not None:
-        groups = _cut(fitted, summary)
-        place = list(result.items).index("distance") + 1
-        result.items.insert(place, "cluster", groups[result.items.unit])
-        result.units["cluster"] = groups
-        result.clusters = _table(result, groups, measure)
+    if keep and "cluster" in result.units:
+        groups = result.units.cluster.to_numpy()
+        if "clear_grouping" not in summary:
+            summary["clear_grouping"] = is_grouped(fitted, build_tree(fitted, summary["linkage"]))
+    else:
+        for table in (result.items, result.units) if "cluster" in result.units else ():
+            del table["cluster"]
+        for key in ("n_clusters", "clear_grouping"):
+            summary.pop(key, None)
+        summary["trust"] = [text for text in summary["trust"] if not text.startswith(_VERDICTS)]
+        if summary["clusters"] is not None:
+            result.units["cluster"] = groups = _cut(fitted, summary)
+            place = list(result.items).index("distance") + 1
+            result.items.insert(place, "cluster", groups[result.items.unit])
+    result.clusters = None if groups is None else _table(result, groups, measure)
     result.som._map = replace(fitted, clusters=groups)
 
 

@@ -127,6 +127,7 @@ def _details(
     n_units, prototypes = fitted.grid.n_units, fitted.rows.firsts[fitted.prototypes]
     if not isinstance(evaluation, HeldOutEvaluation) and fitted.n_items * n_units <= _MOST_MEANS:
         to_classes = means_to_classes(evaluation.matrix, fitted.labels, fitted.weights, n_units)
+        to_classes = to_classes.astype(np.float32 if 1e-20 < to_classes.max() < 1e30 else float)
     if isinstance(fitted.metric, Tanimoto):
         smiles = as_strings(dataset.given, "tanimoto")[prototypes].tolist()
     # A prototype is easier to guess than any new item.
@@ -136,7 +137,7 @@ def _details(
     return Details(
         features.telling(fitted.rows.units, fitted.rows.weights, asked),
         fitted.embedding.neighbours,
-        None if to_classes is None else to_classes.astype(np.float32),
+        to_classes,
         checked[kept],
         nearest.units[kept],
         nearest.distances[kept],

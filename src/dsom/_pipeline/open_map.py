@@ -73,7 +73,7 @@ def open_map(folder: str | os.PathLike[str], **options: Any) -> MapResult:
     )
     if given.has_metadata:
         _add_metadata(result, given)
-    set_clusters(result, measure)
+    set_clusters(result, measure, keep=changed.isdisjoint(["clusters", "linkage"]))
     find_colouring(
         summary["colour_by"], summary["scale"], result._typed_metadata(), result._features(),
         result.clusters is not None, list(result._features()),
@@ -87,11 +87,13 @@ def _read(folder: Path, jobs: int | None) -> tuple[MapResult, Measure | None]:
     fitted = load_map(folder / "model.npz")
     try:
         summary = json.loads((folder / "summary.json").read_bytes())
+        if summary["dsom_version"] == "0.1.0" and summary["clusters"]:
+            summary.setdefault("linkage", "average")  # the only one that it had
         summary = {name: getattr(Options, name) for name in _INHERITED} | {"trust": []} | summary
         Options.given({name: summary[name] for name in _INHERITED})
         items, units, metadata = _tables(folder, summary, fitted)
         measure = _stored_measure(folder, items, units) if "cluster" in units else None
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(
             f"The files in {folder} are damaged, edited or of different maps "
             f"({str(error).strip():.200}). Write the map again."
@@ -108,19 +110,15 @@ def _read(folder: Path, jobs: int | None) -> tuple[MapResult, Measure | None]:
         fitted = replace(fitted, embedding=fitted.embedding._replace(places=places))
     if details.to_classes is not None:
         measure = _first_of(measure, from_means(fitted, details.to_classes))
-    clusters = pd.DataFrame() if "cluster" in units else None
     som = estimator_of(fitted, jobs)
-    return MapResult(
-        som, items, units, summary | {"new": None}, clusters, metadata, details
-    ), measure
+    return MapResult(som, items, units, summary | {"new": None}, None, metadata, details), measure
 
 
 def _tables(
     folder: Path, summary: dict[str, Any], fitted: FittedMap
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """The items, the units, and the metadata as text."""
-    is_marked = summary["dsom_version"] != "0.1.0"
-    items, units = (read_tsv(folder / name, is_marked) for name in _NEEDED[2:])
+    items, units = (read_tsv(folder / name) for name in _NEEDED[2:])
     names = list(items)[6 + ("cluster" in units) :]
     n_ours = ("weight" in units) + ("n_incomplete" in summary) + 4 * bool(fitted.embedding)
     metadata = items[names[: len(names) - n_ours]]

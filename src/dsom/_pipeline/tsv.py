@@ -21,16 +21,16 @@ def write_tsv(table: pd.DataFrame, path: Path) -> None:
     )
 
 
-def read_tsv(path: str | os.PathLike[str], is_marked: bool = True) -> pd.DataFrame:
-    """As text. Release 0.1.0 did not mark formulas."""
+def read_tsv(path: str | os.PathLike[str]) -> pd.DataFrame:
+    """As text."""
     try:
         table = pd.read_csv(path, sep="\t", dtype=str, na_filter=False, index_col=False)
     except ValueError as error:
         raise InputError(f"{path} is not a table as dsom writes them. Write it again.") from error
-    for name in table if is_marked else ():
+    for name in table:
         if (marked := table[name].str.startswith("'")).any():
             table.loc[marked, name] = table[name][marked].map(_unmarked)
-    return table.rename(columns=_unmarked) if is_marked else table
+    return table.rename(columns=_unmarked)
 
 
 def _marked(cell: object) -> object:

@@ -47,7 +47,7 @@ def settle(
         view.radius * scale,
         _single(view.period * scale),
         *_links(neighbours),
-        _slack(neighbours.items) / _RANGE,
+        _slack(neighbours.items, spacing) / _RANGE,
         _CORE / _RANGE,
         _single(np.square(_SOFT * np.clip(spacing, 0.2, 0.4) * rng.uniform(0.3, 3, n_items))),
         0.01 * view.is_free,
@@ -102,13 +102,13 @@ def _links(neighbours: Neighbours) -> tuple[Indices, Indices, np.ndarray]:
     return edges, np.append(others, own)[order], _single(np.tile(strengths.ravel(), 2)[order])
 
 
-def _slack(neighbours: Indices) -> float:
+def _slack(neighbours: Indices, spacing: float) -> float:
     """In spacings. Flat data would be pulled into false islands, unless links go slack where they
     are as short as an even spread makes them. It shows in the share of links that are mutual:
-    0.85 in a plane, and less in more dimensions."""
+    0.85 in a plane, and less in more dimensions. Full cells, where each push is weak, need more."""
     some = np.arange(0, len(neighbours), 1 + len(neighbours) // 5000)
     mutual = (neighbours[neighbours[some]] == some[:, None, None]).any(axis=2).mean()
-    return 0.9 * min(1.0, max(float(mutual) / 0.85, 0.1)) ** 4
+    return max(0.9, 0.5 * spacing**-0.35) * min(1.0, max(float(mutual) / 0.85, 0.1)) ** 4
 
 
 def _first_offsets(

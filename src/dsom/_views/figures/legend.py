@@ -122,18 +122,21 @@ def draw_legend(ax: Axes, key: Legend, corner: Floats, point: float) -> None:
     """``corner`` is its top left, and ``point`` a length, in the coordinates of the data."""
     handles, em = [_handle(row, key.em) for row in key.rows], key.em * point
     if key.scale and key.bar:
-        x, y = corner + em * np.array([0.5, 1.3])
-        ax.text(x, y, key.title, size=key.em, weight="bold", **LITERAL)
-        draw_bar(ax, (x + em, y + 0.7 * em, _BAR_WIDTH * em, em), key.scale, key.bar, 0.9 * key.em)
+        x, y = corner + em * np.array([1.5, 2])
+        bar = draw_bar(ax, (x, y, _BAR_WIDTH * em, em), key.scale, key.bar, 0.9 * key.em)
+        style: Any = {"size": key.em, "weight": "bold", "x": -1 / _BAR_WIDTH, "y": 1, "ha": "left"}
+        bar.set_title(key.title, pad=0.7 * key.em, **style, **LITERAL)
         corner = corner + em * np.array([0, _BAR_HEIGHT])
     # Named afterwards, because a legend hides labels that start with an underscore.
     legend = ax.legend(
-        handles, ["-"] * len(handles), title="-", loc="upper left", alignment="left",
+        handles, ["-"] * len(handles), title=None if key.bar else "-", loc="upper left",
+        alignment="left",
         bbox_to_anchor=tuple(corner), bbox_transform=ax.transData, ncols=key.n_columns or 1,
         fontsize=key.em, title_fontsize=key.em, frameon=False, borderpad=0, borderaxespad=0.5,
         handlelength=1.1, handleheight=1.1, handletextpad=0.5, labelspacing=0.3, columnspacing=_GAP,
     )  # fmt: skip
-    legend.get_title().set(text=key.title, weight="bold", visible=not key.bar, **LITERAL)
+    if not key.bar:
+        legend.get_title().set(text=key.title, weight="bold", **LITERAL)
     for text, row in zip(legend.get_texts(), key.rows, strict=True):
         text.set(text=row.text, weight=row.weight, alpha=row.alpha, **LITERAL)
         if row.colour == "none" and not row.marker:  # no swatch, so no indent
@@ -144,7 +147,7 @@ def draw_legend(ax: Axes, key: Legend, corner: Floats, point: float) -> None:
 def draw_bar(
     ax: Axes, box: tuple[float, float, float, float], scale: Scale, colours: Sequence[str],
     size: float, most_ticks: int = 5,
-) -> None:  # fmt: skip
+) -> Axes:  # fmt: skip
     """``box`` is in the coordinates of the data. A pointed end stands for outliers too."""
     ends: Any = ("neither", "min", "max", "both")[scale.is_open[0] + 2 * scale.is_open[1]]
     inset = ax.inset_axes(box, transform=ax.transData)
@@ -156,6 +159,7 @@ def draw_bar(
     bar.set_ticks([place for place, _ in ticks], labels=[text for _, text in ticks], **LITERAL)
     inset.tick_params(labelsize=size, length=2, pad=1.5, width=0.5)
     inset.spines[:].set_visible(False)
+    return inset
 
 
 def _handle(row: Row, em: float) -> Any:

@@ -128,7 +128,8 @@ class Sheet:
     def caption(self) -> None:
         """Inside each cell, at the height where it covers the fewest dots."""
         picture, scale = self._picture, self._scale
-        if picture.type_size * scale < 0.85 * SMALLEST_TYPE:
+        holds_a_word = picture.insists and scale > 5 * SMALLEST_TYPE
+        if picture.type_size * scale < 0.85 * SMALLEST_TYPE and not holds_a_word:
             if picture.insists:
                 self._caption_some()
             return
@@ -146,7 +147,7 @@ class Sheet:
             if points > size * scale:
                 most = max(1, round(band * scale / points / LEADING))
                 lines = [*lines[: most - 1], " ".join(lines[most - 1 :])]
-                lines = [shorten(line, ROOM * OVERHANG * scale / points) for line in lines if line]
+                lines = [abridge(line, ROOM * OVERHANG * scale / points) for line in lines if line]
             if lines:
                 x, y = place * self._width
                 text = _CaptionText(x, y, "\n".join(lines), size=points, color=inks[fill], zorder=5)

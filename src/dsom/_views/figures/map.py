@@ -59,7 +59,6 @@ def draw(ax: Axes, picture: Picture, key: Legend | None = None) -> Axes:
         scatter(ax, picture.new.places * width, s=across**2, zorder=8, **NEW)
     if picture.has_cells:
         _draw_walls(ax, picture, scale)
-        draw_cells(ax, picture.cells, picture.fills, scale)
     elif (
         (outlines := picture.outlines)
         and outlines.is_clear
@@ -75,6 +74,8 @@ def draw(ax: Axes, picture: Picture, key: Legend | None = None) -> Axes:
         sheet.label(picture.labels)
     elif picture.type_size:
         sheet.caption()
+    if picture.has_cells:
+        draw_cells(ax, picture.cells, picture.fills, scale)
     start, size = picture.bounds[0] * width, key.around(scale * extent) / scale * width
     beyond = extent * width * [not key.n_columns, bool(key.n_columns)]
     draw_legend(ax, key, start + beyond, width / scale)
@@ -172,7 +173,7 @@ def _clear_of_dots(picture: Picture, anchors: Floats, radius: float) -> Floats:
 
 
 def _draw_hulls(ax: Axes, picture: Picture, groups: Indices) -> None:
-    """Around the dots of each cluster, as the free view has no walls; but not around many others."""
+    """Around the dots of each cluster, unless that would take in many others."""
     from scipy.spatial import ConvexHull
 
     of_dots, around = (

@@ -41,7 +41,7 @@ class Scale:
     def names(self) -> list[str]:
         """Of the steps."""
         names = [
-            " to ".join(dict.fromkeys(self._spell(end, high - low) for end in (low, high)))
+            " to ".join(dict.fromkeys(self._spell(end, (high - low) / 10) for end in (low, high)))
             for low, high in pairwise(self.edges)
         ]
         names[0] = f"under {names[0].split(' to ')[-1]}" if self.is_open[0] else names[0]
@@ -112,7 +112,9 @@ def scale_of(values: Floats, kind: str = "auto", of: str = "numbers") -> Scale:
     ends = values.min(), values.max()
     some = np.sort(np.append(values[:: 1 + len(values) // _MOST_SAMPLED], ends))
     scales = {"linear": _even(some, "linear", of), "quantile": _by_quantile(some, of)}
-    if of == "numbers" and (some[0] > 0 or (kind == "log" and some[0] == 0)):
+    if of == "numbers" and (
+        some[0] > 0 or (kind == "log" and some[0] == 0 and np.ptp(some[some > 0]))
+    ):
         scales["log"] = _even(some, "log", of)
     if kind in scales:
         return scales[kind]
