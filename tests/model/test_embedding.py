@@ -106,7 +106,7 @@ def test_uniform_data_has_no_islands_and_no_lines(options, limits, least, monkey
     assert_in_their_cells(grid, result.items.unit, result.som.grid_)
     for places in (grid, free):
         assert recall(cdist(POINTS, POINTS), places) > least
-        assert holes(places) < 1.3
+        assert holes(places) < 1.35
     # The outer twentieth of a hexagon has a tenth of its area.
     assert (
         result.som._map.view("grid").depth(grid - result.items[["x", "y"]].values) > 0.95

@@ -153,7 +153,7 @@ class Traits:
         chosen = traits[: max(detail, 1 + int(holders[0] < 0.7 * holders.sum()))]
         if len(chosen) == 1 and traits[0].column < self._n_metadata and traits[0].inside < 0.9:
             chosen += [trait for trait in traits if trait.column >= self._n_metadata][:1]
-        name = "; ".join(trait.text for trait in chosen)
+        name = "; ".join(trait.text for trait in sorted(chosen, key=lambda trait: trait.column))
         return name if detail or len(name) <= _LONGEST_NAME + 20 else chosen[0].text
 
     def _categories(self, split: _Split) -> list[_Trait]:

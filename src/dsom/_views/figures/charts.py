@@ -56,7 +56,7 @@ def draw_dendrogram(
     longest = 0.0
     for tip in range(0, dendrogram.n_tips, int(np.ceil(em / row))):
         units = np.flatnonzero(dendrogram.tips == tip)
-        size = f": {amount(namer.sizes[units].sum())}"
+        size = f" · {amount(namer.sizes[units].sum())}"
         name = " " + shorten(namer.name(units), min(24, 0.6 * width / em - ems(size))) + size
         ax.text(0, tip, name, size=em, va="center", **LITERAL)
         longest = max(longest, ems(name))

@@ -26,7 +26,7 @@ NUMBERS = ("#f0c233", "#8fc152", "#2aa38f", "#2a6ea6", "#3b2a78")
 # Ramps that fill cells stay light, so that dark labels and dots can be read on every step.
 COUNTS = ("#eaf2f9", "#c3def0", "#7db7e0")
 HEIGHTS = ("#fdf3e1", "#fbd9a0", "#f0955c")
-SHARES = ("#a9cbe8", "#f7f7f7", "#f2a07b")
+SHARES = ("#d2e3f2", "#f9f6f2", "#f08a4b")
 NEARNESS = ("#f1f4ee", "#bfe6d2", "#45bb9f")
 
 
