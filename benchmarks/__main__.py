@@ -8,9 +8,21 @@ import pandas as pd
 
 from dsom._study.machine import hardware, versions
 
-# `large` is first, because the peak memory of a child process starts at its parent's size.
+# The large ones are first, because the peak memory of a child process starts at its parent's size.
 PARTS = (
-    *("large", "speed", "peers", "profile", "quality", "labelled", "cliffs", "scaling"),
+    *(
+        "large",
+        "ten_million",
+        "features",
+        "views",
+        "speed",
+        "peers",
+        "profile",
+        "quality",
+        "labelled",
+        "cliffs",
+        "scaling",
+    ),
     *("startup", "reading", "assembly"),
 )
 

@@ -179,6 +179,7 @@ class SOM(BaseEstimator):
             content = Matrix(as_square(values), names or [])
         else:
             metric = choose_metric(self.metric, d)
+            metric = metric.as_released() if params.is_the_papers else metric
             names = names_of_items(d, metric)
             content = Items(metric.encode(d), names or [], metric)
         weights = as_weights(labelled_weights(sample_weight, names), len(content.values))

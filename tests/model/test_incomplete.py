@@ -13,7 +13,7 @@ import dsom
 from dsom import MedianSOM, RelationalSOM, plot, quality
 from dsom._training.refine import sampling
 from dsom._workflow.best_seed import write_best_map
-from dsom._workflow.jobs import place_part, train_seed
+from dsom._workflow.jobs import place_part, split_rows, train_seed
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*too little data", "ignore:.*farther from any")
 
@@ -69,7 +69,8 @@ def test_the_workflow_writes_the_same(options, tmp_path):
     GAPPED.to_csv(path := tmp_path / "t.csv")
     entry, model, parts = {"input": str(path)} | options, tmp_path / "0.npz", [tmp_path / "1.npz"]
     scores = [train_seed(entry, 0, 1, model)]
-    place_part(entry, model, (1, 1), 1, parts[0])
+    split_rows(entry, model, 1, 1, tmp_path / "rows")
+    place_part(tmp_path / "rows/1.npz", model, 1, parts[0])
     write_best_map(entry, scores, [model], parts, 1, tmp_path / "jobs")
     dsom.make_map(path, **options).write(tmp_path / "call")
     for name in ("assignments.tsv", "clusters.tsv"):

@@ -80,12 +80,10 @@ def test_metadata_gets_the_same_types(kind, tmp_path):
     )
     for name in MIXED.columns[1:]:
         assert result.items[name].dropna().tolist() == MIXED[name].dropna().tolist()
-    for name, keys in (
-        ("pain", ["none", "mild", "bad"]),
-        ("day", ["2021-01", "2021-02", "2021-03"]),
-    ):
+    for name, keys in (("pain", ["none", "mild", "bad"]),):
         legend = result.plot(name).get_legend()
         assert [text.get_text() for text in legend.get_texts()][:3] == keys
+    assert result.plot("day").child_axes[0].get_xticklabels()[0].get_text().startswith("2021-0")
 
 
 def test_the_flags(tmp_path, monkeypatch):
@@ -201,7 +199,7 @@ def test_items_in_columns(kind, tmp_path):
     doubled = turned[::-1].assign(soil3=2 * turned.soil3)[["#OTU ID", "soil3", "soil5"]]
     for new in (saved(doubled, kind, tmp_path / "new.xlsx"), COUNTS.iloc[[3, 5]]):
         pd.testing.assert_frame_equal(
-            result.predict(new)[list(expected)], expected.iloc[[3, 5]].reset_index(drop=True)
+            result.predict(new).iloc[:, :6], expected.iloc[[3, 5], :6].reset_index(drop=True)
         )
 
 

@@ -12,7 +12,7 @@ from helpers import plane
 from dsom import load, make_map
 from dsom._measures.quality import agreement
 from dsom._workflow.best_seed import write_best_map
-from dsom._workflow.jobs import best_of, place_part, train_seed
+from dsom._workflow.jobs import best_of, place_part, split_rows, train_seed
 from dsom._workflow.sizing import size_jobs
 
 
@@ -47,7 +47,8 @@ def test_seeds_on_different_samples_scatter_and_agree_on_the_same_items(words, t
     scores = [train_seed(entry, seed, 1, model) for seed, model in enumerate(models)]
     parts = [tmp_path / f"part{k}.npz" for k in (1, 2, 3)]
     for k, path in enumerate(parts, start=1):
-        place_part(entry, models[best_of(scores)], (k, 3), 1, path)
+        split_rows(entry, models[best_of(scores)], 3, 1, path.with_name("rows"))
+        place_part(path.with_name("rows") / f"{k}.npz", models[best_of(scores)], 1, path)
     write_best_map(entry, scores, models, parts, 1, out)
 
     alone = [make_map(words, seed=seed, **options) for seed in (0, 1)]

@@ -47,6 +47,10 @@ def test_results_equal_the_local_ones(tmp_path):
 
     jobs = (tmp_path / "slurm/jobs.txt").read_text().splitlines()
     assert sum("rule_place_part" in job for job in jobs) == 2 + 3
+    shared = json.loads((cluster / "results/map_sizes/many.json").read_text())["place"]
+    parts = [job for job in jobs if "rule_place_part_wildcards_many" in job]
+    asked = f"MinMemoryNode={shared['mem_mb'] + shared['shared_mb'] // 3}M"
+    assert [asked in job for job in parts] == [True] * 3
     assert all("JobState=COMPLETED" in job for job in jobs)
     timed = [job for job in jobs if "rule_train_cell" in job]
     assert all("OverSubscribe=NO" in job for job in timed)

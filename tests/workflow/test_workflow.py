@@ -82,7 +82,7 @@ def test_a_cell_or_a_setting_reruns_only_what_depends_on_it(copy):
 def test_the_protocol_and_a_map_s_iterations_retrain(copy):
     prepare(copy, protocol="paper", maps=[MAP | {"iterations": 5}])
     twice = ["train_cell", "train_map", "place_part"] * 2
-    assert planned(copy) == sorted([*SUMMARY, *twice, "size_map", WRITE])
+    assert planned(copy) == sorted([*SUMMARY, *twice, "size_map", "split_rows", WRITE])
 
 
 @pytest.mark.parametrize(
@@ -151,7 +151,7 @@ def test_as_a_module_given_only_maps_it_resumes_with_the_part_that_is_missing(fi
 def test_raising_one_request_reaches_the_map_s_other_jobs_and_spares_the_timings(finished):
     raised = "--set-resources", "train_map:mem_mb=64000", "--set-threads", "train_map=3"
     jobs = dict(jobs_in(snakemake(finished, *SLURM, *raised, "--dry-run", "--forceall")))
-    for rule in ("size_map", "train_map", "place_part", WRITE):
+    for rule in ("size_map", "train_map", "split_rows", "place_part", WRITE):
         assert "mem_mb=64000" in jobs[rule]
     assert "slurm_extra=--exclusive" in jobs["train_cell"]
     assert "threads:" not in jobs["train_cell"]  # one, which is not printed

@@ -62,9 +62,32 @@ rule train_map:
         "../../scripts/train_map.py"
 
 
-rule place_part:
+rule split_rows:
     input:
         map_files(training=True),
+        models=seed_files("npz"),
+        scores=seed_files("json"),
+        sizes="results/map_sizes/{name}.json",
+    output:
+        directory("results/map_rows/{name}/{parts}"),
+    log:
+        "results/logs/maps/{name}/split_{parts}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=map_memory("split"),
+        runtime=map_minutes("split"),
+    params:
+        settings=map_settings(training=True),
+        files=other_files,
+        code=lambda w: training_digest("split_rows", method_of(w.name)),
+    script:
+        "../../scripts/split_rows.py"
+
+
+rule place_part:
+    input:
+        rows="results/map_rows/{name}/{parts}",
         models=seed_files("npz"),
         scores=seed_files("json"),
         sizes="results/map_sizes/{name}.json",
@@ -76,11 +99,9 @@ rule place_part:
         ENVIRONMENT
     threads: map_threads("place")
     resources:
-        mem_mb=map_memory("place"),
+        mem_mb=part_memory,
         runtime=map_minutes("place", share=lambda w: 1 / int(w.parts)),
     params:
-        settings=map_settings(training=True),
-        files=other_files,
         code=lambda w: training_digest("place_part", method_of(w.name)),
     script:
         "../../scripts/place_part.py"

@@ -75,12 +75,18 @@ def reading_memory(wildcards, input, attempt):
 
 
 def map_memory(step):
-    """All of a map's jobs hold its data, so what the user grants to training goes for each."""
+    """These jobs hold all the data, so what the user grants to training goes for each."""
     return lambda w, input, attempt: max(
         granted_mb("train_map"),
         granted_mb("write_best_map") if step == "write" else 0,
         needs(step, input)["mem_mb"] * attempt,
     )
+
+
+def part_memory(wildcards, input, attempt):
+    need = needs("place", input)
+    own = need["mem_mb"] + need.get("shared_mb", 0) // int(wildcards.parts)
+    return max(granted_mb("train_map"), own * attempt)
 
 
 def map_threads(step):

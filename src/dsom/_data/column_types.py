@@ -3,12 +3,14 @@
 import re
 from collections import ChainMap, Counter, defaultdict
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
 from dsom._base.errors import InputError
 from dsom._base.messages import OptionsNeededError, advice, listing, warn
+from dsom._base.team import row_chunks
 from dsom._data.notation import (
     MISSING,
     find_decimal_mark,
@@ -68,6 +70,8 @@ class Schema:
         for place, (name, dtype) in enumerate(zip(names, table.dtypes, strict=True)):
             if name in notation.order:
                 types[place] = ColumnType("ordered", notation.order[name])
+            elif dtype.kind == "b":
+                types[place] = ColumnType("booleans")
             elif dtype.kind not in "iufm":
                 types[place] = _infer(table.iloc[:, place], notation, use)
         return cls({p: found for p, found in types.items() if found != ColumnType()}, notation.na)
@@ -83,6 +87,10 @@ class Schema:
         becomes a gap, with a warning."""
         import pandas as pd
 
+        if set(table.dtypes) == {np.dtype(bool)} and {t.kind for t in self.types.values()} == {
+            "booleans"
+        }:
+            return table  # such as thousands of bits
         notation = notation or Notation()
         notation = replace(notation, na=tuple(dict.fromkeys(self.na + notation.na)))
         todo = {p for p, dtype in enumerate(table.dtypes) if dtype.kind not in "iuf"}
@@ -121,6 +129,9 @@ class Schema:
 
 def as_text(column: "pd.Series") -> list[str]:
     """Empty for a gap."""
+    if column.dtype.name in ("str", "string"):  # such as ten million labels, all different
+        runs = (column.iloc[rows].fillna("").tolist() for rows in row_chunks(len(column), 16))
+        return list(chain.from_iterable(runs))
     codes, texts = _factorise(column, str)
     return list(map([*texts, ""].__getitem__, codes.tolist()))
 
@@ -158,8 +169,8 @@ def _infer(column: "pd.Series", notation: Notation, use: Use) -> ColumnType:
     dtype = column.dtype
     if getattr(dtype, "ordered", False):
         return ColumnType("ordered", list(map(as_category, dtype.categories.tolist())))
-    if dtype.kind in "Mb":
-        return ColumnType("dates" if dtype.kind == "M" else "booleans")
+    if dtype.kind == "M":
+        return ColumnType("dates")
     codes, texts = _factorise(column)
     counts: Counter[str] = Counter()
     for text, count in zip(texts, np.bincount(codes + 1)[1:].tolist(), strict=True):

@@ -1,5 +1,6 @@
 """The matrix of a batch of items, in calls short enough to be interrupted."""
 
+import math
 import os
 from collections.abc import Iterator
 from typing import Any
@@ -9,12 +10,13 @@ import numpy as np
 from dsom._base.errors import InputError
 from dsom._base.progress import progress, say
 from dsom._base.resources import require_memory
-from dsom._base.team import count_threads
+from dsom._base.team import Team, count_threads
 from dsom._base.types import Reals
 from dsom._data.batches import Batch
 from dsom._data.metrics.base import Metric
 from dsom._data.metrics.function import FunctionMetric
 from dsom._data.metrics.strings import StringMetric
+from dsom._data.validation import transpose_into
 
 _LARGEST_DOUBLE_MATRIX = 10_000
 _WORTH_A_BAR_SECONDS, _WORTH_SAYING_SECONDS = 1, 5
@@ -26,7 +28,7 @@ _MASH = "For genomes, `mash triangle *.fasta > distances.phy` is far quicker; ma
 
 
 def all_pairs(metric: Metric, batch: Batch, n_jobs: int | None = None) -> Reals:
-    n_items, dtype = len(batch), precision(len(batch))
+    n_items, dtype = len(batch), precision(metric, len(batch))
     require_memory(
         np.dtype(dtype).itemsize * n_items**2,
         f"The matrix of {n_items:,} items",
@@ -42,34 +44,46 @@ def all_pairs(metric: Metric, batch: Batch, n_jobs: int | None = None) -> Reals:
     tiles = list(_upper_tiles(n_items, metric.pairs_per_call(batch), count_threads(n_jobs)))
     slow = seconds > _WORTH_A_BAR_SECONDS
     total = sum(matrix[tile].size for tile in tiles)
-    with progress("Comparing", total * slow) as advance:
+    with progress("Comparing", total * slow) as advance, Team(count_threads(n_jobs)) as team:
         for rows, columns in tiles:
             block = metric.between(batch[rows], batch[columns], dtype, n_jobs)
-            matrix[rows, columns], matrix[columns, rows] = block, block.T
+            team.run(
+                _mirror,
+                block.shape[1],
+                3 * len(block),
+                block,
+                matrix[rows, columns],
+                matrix[columns, rows],
+            )
             # A user's function may round differently in each direction, and on the diagonal.
-            upper = np.triu(matrix[rows, rows], 1)
-            matrix[rows, rows] = upper + upper.T
+            if columns.start == rows.start + 1:
+                upper = np.triu(block[:, : len(block) - 1])
+                square = np.pad(upper, [(0, 0), (1, 0)])
+                matrix[rows, rows] = square + square.T
             advance(block.size)
     return matrix
 
 
+def _mirror(start: int, stop: int, block: Reals, above: Reals, below: Reals) -> None:
+    above[:, start:stop] = block[:, start:stop]
+    transpose_into(below[start:stop], block[:, start:stop])
+
+
 def _upper_tiles(n_items: int, n_pairs: int, n_threads: int) -> Iterator[tuple[slice, slice]]:
     """Blocks of about ``n_pairs`` that cover the entries above the diagonal."""
-    height = max(1, min(n_pairs // n_items, n_items // 8))
-    width = max(n_pairs // height, 4 * n_threads)
+    height = max(1, min(math.isqrt(n_pairs) // 4, n_items // 8))
+    # Rows of a power of two would evict each other from the cache when they are transposed.
+    width = max(n_pairs // height * 99 // 100, height, 4 * n_threads)
     for top in range(0, n_items - 1, height):
         for left in range(top + 1, n_items, width):
             yield slice(top, top + height), slice(left, left + width)
 
 
-def precision(n_training_items: int) -> Any:
+def precision(metric: Metric, n_training_items: int) -> Any:
     """float32 above 10,000 items."""
-    return np.float64 if n_training_items <= _LARGEST_DOUBLE_MATRIX else np.float32
-
-
-def rows_per_call(metric: Metric, columns: Batch) -> int:
-    """How many items to compare with these at a time, for bounded memory and waiting."""
-    return max(2, metric.pairs_per_call(columns) // len(columns))
+    return (
+        np.float32 if metric.is_single or n_training_items > _LARGEST_DOUBLE_MATRIX else np.float64
+    )
 
 
 def say_expected_time(metric: Metric, batch: Batch, n_pairs: int, n_jobs: int | None) -> float:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dsom._base.errors import InputError
+from dsom._base.team import row_chunks
 from dsom._base.types import Indices
 from dsom._data.batches import Batch, as_objects
 from dsom._data.packing import as_json
@@ -19,6 +20,14 @@ class Copies(NamedTuple):
 def find_copies(batch: Batch) -> Copies:
     import pandas as pd
 
+    if not batch.dtype.hasobject and not batch.dtype.names and batch.size:
+        found = _copies(pd.factorize(_hashes(batch))[0])
+        copies = np.flatnonzero(found.firsts[found.copy_of] != np.arange(len(batch)))
+        pairs = (copies[run] for run in row_chunks(len(copies), batch[0].size))
+        if all(
+            (_words(batch[r]) == _words(batch[found.firsts[found.copy_of[r]]])).all() for r in pairs
+        ):
+            return found
     # By hashes, since pandas would end a string at a NUL, and a dict takes far more memory.
     keys = _keys(batch)
     found = _copies(pd.factorize(np.fromiter(map(hash, keys), np.int64, len(keys)))[0])
@@ -36,16 +45,29 @@ def _copies(copy_of: Indices) -> Copies:
     return Copies(firsts, copy_of.astype(np.int64, copy=False))
 
 
-def _keys(batch: Batch) -> Batch:
-    """For each item, an object that can be hashed, and is equal only to those of its copies."""
-    if batch.dtype == object and set(map(type, batch)) <= {str}:
-        return batch
-    if batch.dtype.hasobject or batch.size == 0:
-        return as_objects([_key(item) for item in (batch.tolist() if batch.dtype.names else batch)])
+def _words(batch: Batch) -> np.ndarray:
+    """Each item's bytes, equal only for copies."""
     if batch.dtype.kind == "f":
         batch = batch + 0.0  # which turns -0.0 into 0.0
         batch[np.isnan(batch)] = np.nan
     rows = np.ascontiguousarray(batch.reshape(len(batch), -1))
+    return rows.view(np.uint32 if rows[0].nbytes % 4 == 0 else np.uint8)
+
+
+def _hashes(batch: Batch) -> np.ndarray:
+    """A few rows at a time, as the batch may be a file that is larger than the memory."""
+    factors = np.random.default_rng(0).integers(2**64, size=_words(batch[:1]).size, dtype=np.uint64)
+    runs = row_chunks(len(batch), 16 * len(factors))
+    return np.concatenate([np.einsum("ij,j->i", _words(batch[rows]), factors) for rows in runs])
+
+
+def _keys(batch: Batch) -> Batch:
+    """For each item, an object that can be hashed, and is equal only to those of its copies."""
+    if batch.dtype == object and set(map(type, batch)) in ({str}, {bytes}):
+        return batch
+    if batch.dtype.hasobject or batch.size == 0:
+        return as_objects([_key(item) for item in (batch.tolist() if batch.dtype.names else batch)])
+    rows = _words(batch)
     return rows.view(np.dtype((np.void, rows[0].nbytes))).ravel().astype(object)
 
 

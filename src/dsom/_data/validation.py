@@ -172,6 +172,13 @@ def read_only(array: Reals) -> Reals:
     return view
 
 
+def transpose_into(target: Reals, source: Reals) -> Reals:
+    """In strips that stay in the cache, which is several times quicker than NumPy's copy."""
+    for top in range(0, len(source), 64):
+        target[:, top : top + 64] = source[top : top + 64].T
+    return target
+
+
 def _check_diagonal(matrix: Reals, slack: float) -> None:
     nonzero = np.flatnonzero(matrix.diagonal() > slack)
     if len(nonzero):

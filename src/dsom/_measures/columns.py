@@ -38,11 +38,11 @@ def as_column(name: str, column: pd.Series, may_be_codes: bool = True) -> Column
     """With ``may_be_codes``, a few whole numbers that repeat, such as the digits 0 to 9, name
     categories, unless they look like years."""
     if column.dtype.kind in "iufmM":
-        values = as_floats(column.to_frame())[:, 0].astype(np.float64)
+        values = as_floats(column.to_frame())[:, 0]
         values[np.isinf(values)] = np.nan
         if column.dtype.kind == "M":
             return Column(name, "dates", values)
-        known = values[~np.isnan(values)]
+        known = values[~np.isnan(values)] if may_be_codes else values
         distinct = np.unique(known) if may_be_codes and not (known % 1).any() else None
         if distinct is None or len(distinct) > min(_MOST_CODES, len(known) / 2) or (
             len(distinct) > 2 and are_years(distinct)

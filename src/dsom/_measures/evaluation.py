@@ -8,7 +8,7 @@ import numpy as np
 
 from dsom._base.team import Team, row_chunks
 from dsom._base.types import Floats, Indices, Reals
-from dsom._data.comparing import all_pairs, precision, rows_per_call
+from dsom._data.comparing import all_pairs, precision
 from dsom._data.dataset import Items
 from dsom._data.metrics.base import Batch
 from dsom._data.validation import read_only, typical_entry, weighted_mean
@@ -62,7 +62,7 @@ def evaluation_of(
         rows = np.sort(rng.choice(rows, count, replace=False))
     known = rows_counted(fitted, len(content.values), "in this data")
     distances = None if known.distances is None else known.distances[firsts]
-    items, units = content.values[firsts], known.units[firsts]
+    items, units = content.values, known.units[firsts]
     return HeldOutEvaluation(
         fitted, items, firsts, units, part.totals[complete], rows, part.n_jobs, distances
     )
@@ -120,17 +120,18 @@ class Evaluation:
     def neighbourhoods(self, count: int, views: Sequence[str] = ()) -> Neighbourhoods:
         """One pass over each item's dissimilarities, which may be costly to compute."""
         units, scores = [], []
-        every = 1 + (len(self.rows) - 1) // _MOST_VERIFIED
+        places = {n: [self._places(n, rows) for rows in (self.rows, self.searched)] for n in views}
+        every = 1 + (len(self.rows) - 1) // _MOST_VERIFIED  # ranking costs ten passes over a row
         for run, block, selves in self._to_searched():
             found = measures.nearest(block, count, self._n_jobs, selves)
             units.append(self._units[self.searched[found]])
             some = slice(-run.start % every, None, every)
             scores.append([
                 measures.dot_ranks(
-                    read_only(block[some]), selves[some].copy(), places[self.rows[run][some]],
-                    places[self.searched], self.fitted.view(name), self._n_jobs,
+                    read_only(block[some]), selves[some].copy(), own[run][some],
+                    searched, self.fitted.view(name), self._n_jobs,
                 )
-                for name, places in zip(views, map(self._places, views), strict=True)
+                for name, (own, searched) in places.items()
             ])  # fmt: skip
         weights = self.weights[::every] if self.weights[::every].any() else None
         means = [
@@ -139,7 +140,7 @@ class Evaluation:
         return Neighbourhoods(np.concatenate(units), *np.reshape(means, (-1, 2)).T.tolist())
 
     def layout_of(self, view: str) -> float:
-        places = self._places(view)[self.rows]
+        places = self._places(view, self.rows)
         return measures.layout_of_places(self.pairs, places, self.fitted.view(view))
 
     def nearest_units(self) -> NearestUnits:
@@ -149,9 +150,9 @@ class Evaluation:
         )
         return NearestUnits(*map(np.concatenate, zip(*runs, strict=True)))
 
-    def _places(self, view: str) -> Floats:
+    def _places(self, view: str, items: Indices) -> Floats:
         assert self.fitted.embedding and self.fitted.embedding.places is not None
-        return self.fitted.embedding.places[VIEWS.index(view), self.input_rows]
+        return self.fitted.embedding.places[VIEWS.index(view), self.input_rows[items]]
 
     def _to_searched(self) -> Iterator[tuple[slice, Reals, Indices]]:
         """Runs of rows, their dissimilarities to the searched items, and which of those each is."""
@@ -167,8 +168,8 @@ class Evaluation:
 
 
 class HeldOutEvaluation(Evaluation):
-    """Estimates from the ``rows`` of these items. Only the quantisation error is over all; for it
-    they are placed, unless their ``distances`` to their units are given."""
+    """Estimates from some ``rows`` of the items at ``input_rows``. Only the quantisation error is
+    over all; for it they are placed, unless their ``distances`` to their units are given."""
 
     def __init__(
         self,
@@ -187,16 +188,18 @@ class HeldOutEvaluation(Evaluation):
         self.input_rows, self._units, self._distances = input_rows, units, distances
         self.labels = units[rows]
         self.weights = weights[rows] if weights[rows].any() else np.ones(len(rows))
-        self.matrix = all_pairs(self._metric, items[rows], n_jobs)
-        self.searched = np.arange(len(items))
-        if len(items) > MOST_SEARCHED:
+        self.matrix = all_pairs(self._metric, self._batch(rows), n_jobs)
+        self.searched = np.arange(len(units))
+        if len(units) > MOST_SEARCHED:
             self.searched = np.sort(
-                np.random.default_rng(0).choice(len(items), MOST_SEARCHED, replace=False)
+                np.random.default_rng(0).choice(len(units), MOST_SEARCHED, replace=False)
             )
 
     def quantization_error(self) -> float:
         if self._distances is None:
-            self._distances = place_items(self.fitted, self._items, self._n_jobs).distances
+            self._distances = place_items(
+                self.fitted, self._items, self._n_jobs, only=self.input_rows
+            ).distances
         return weighted_mean(self._distances, self._all_weights)
 
     def medoid_error(self) -> float:
@@ -215,15 +218,23 @@ class HeldOutEvaluation(Evaluation):
     def _to_searched(self) -> Iterator[tuple[slice, Reals, Indices]]:
         places = np.searchsorted(self.searched, self.rows)
         selves = np.where(self.searched.take(places, mode="clip") == self.rows, places, -1)
-        searched, dtype = self._items[self.searched], precision(self.fitted.n_items)
-        step, compare = rows_per_call(self._metric, searched), self._metric.against(searched)
+        searched, dtype = self._batch(self.searched), precision(self._metric, self.fitted.n_items)
+        step, compare = self._metric.rows_per_call(searched), self._metric.against(searched)
         for run in (slice(start, start + step) for start in range(0, len(self.rows), step)):
-            block = read_only(compare(self._items[self.rows[run]], dtype, self._n_jobs))
+            block = read_only(compare(self._batch(self.rows[run]), dtype, self._n_jobs))
             yield run, block, selves[run]
 
     def _runs(self) -> Iterator[tuple[slice, Reals]]:
-        return runs_of_items(self.fitted, self._items[self.rows], self._n_jobs)
+        return runs_of_items(self.fitted, self._batch(self.rows), self._n_jobs)
 
     def _compare(self, rows: Indices, columns: Indices) -> Reals:
-        dtype, items = precision(self.fitted.n_items), self._items
-        return read_only(self._metric.between(items[rows], items[columns], dtype, self._n_jobs))
+        dtype, items = (
+            precision(self._metric, self.fitted.n_items),
+            map(self._batch, (rows, columns)),
+        )
+        return read_only(self._metric.between(next(items), next(items), dtype, self._n_jobs))
+
+    def _batch(self, items: Indices) -> Batch:
+        rows = self.input_rows[items]
+        every = len(rows) == len(self._items) and (np.diff(rows) == 1).all()
+        return self._items if every else self._items[rows]

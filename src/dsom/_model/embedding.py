@@ -12,7 +12,7 @@ import numpy as np
 from dsom._base.progress import progress
 from dsom._base.team import Team, count_threads, row_chunks
 from dsom._base.types import Floats, Indices, Reals
-from dsom._data.comparing import precision, rows_per_call
+from dsom._data.comparing import precision
 from dsom._data.dataset import Items
 from dsom._data.validation import read_only
 from dsom._kernels.matrix_scans import nearest_items
@@ -210,9 +210,11 @@ def _computed(part: TrainingSet) -> Blocks:
         if not isinstance(content, Items):
             yield from _looked_up(part)(items, others)
             return
-        columns, dtype = content.values[firsts[others]], precision(len(part.chosen))
-        step, compare = rows_per_call(content.metric, columns), content.metric.against(columns)
+        metric, known = content.metric, content.values[firsts[others]]
+        step, dtype = metric.rows_per_call(known), precision(metric, len(part.chosen))
+        # A metric prepares its columns for each call, so those are the side that is fewer or new.
         for run in (slice(start, start + step) for start in range(0, len(items), step)):
-            yield run, read_only(compare(content.values[firsts[items[run]]], dtype, part.n_jobs))
+            block = metric.between(known, content.values[firsts[items[run]]], dtype, part.n_jobs)
+            yield run, read_only(block.T)
 
     return blocks

@@ -124,23 +124,23 @@ def _without_matrix(
         as_generator(params.random_state),
     )
     assert isinstance(content, Items)
-    items, metric, scale = content.values[part.rows], content.metric, part.weights.max()
+    values, rows, metric, scale = content.values, part.rows, content.metric, part.weights.max()
     given = np.empty(0, np.int64) if isinstance(params.init, str) else params.init
-    every = np.arange(len(items))
+    every = np.arange(len(rows))
     held_out = hold_out(part.weights / scale, np.delete(every, given), rng)
     usable = np.delete(every, held_out)
-    sizes = sizes_for(len(usable), n_units, params.effort)
+    sizes = sizes_for(len(usable), n_units, params.effort * metric.effort_share)
     require_memory(
         8 * sizes.initial**2 + training_bytes(sizes.evaluated, n_units),
         f"Training {n_units:,} units against {sizes.evaluated:,} items",
         "Choose a smaller grid or a lower effort.",
     )
-    say_expected_time(metric, items, sizes.n_pairs(n_units) + len(items) * n_units, params.n_jobs)
+    say_expected_time(metric, values, sizes.n_pairs(n_units) + len(rows) * n_units, params.n_jobs)
     whole = Sample(usable, class_shares(part.weights)[usable])
     large = including(draw(whole, sizes.evaluated, rng), given)
     small = including(draw(large, sizes.initial, rng), given)
     data = check_matrix(
-        all_pairs(metric, items[small.rows], team.size), small.weights * scale, team
+        all_pairs(metric, values[rows[small.rows]], team.size), small.weights * scale, team
     )
     init = np.searchsorted(small.rows, given) if len(given) else params.init
     problem = _problem(data, params, init, rng, team, observe)
@@ -149,7 +149,7 @@ def _without_matrix(
     topology = problem.topology
     del data, problem
     trained, pairs = refine_streaming(
-        items[large.rows], metric, large.weights, start, sizes, topology, rng, team
+        values[rows[large.rows]], metric, large.weights, start, sizes, topology, rng, team
     )
     sampling = Sampling(large.rows, held_out)
     trained = trained._replace(history=history)

@@ -37,8 +37,9 @@ class InputRows(NamedTuple):
     @property
     def firsts(self) -> Indices:
         """The row of each item."""
-        items, rows = np.unique(self.items, return_index=True)
-        return rows[items >= 0]
+        rows = np.full(self.items.max() + 2, len(self.items))  # the last is for -1
+        np.minimum.at(rows, self.items, np.arange(len(self.items)))
+        return rows[:-1][rows[:-1] < len(self.items)]
 
 
 class Embedding(NamedTuple):

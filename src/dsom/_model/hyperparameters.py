@@ -58,6 +58,10 @@ class Hyperparameters:
                 f"effort must be above 0 and at most {_MOST_EFFORT:,}; got {self.effort!r}."
             )
 
+    @property
+    def is_the_papers(self) -> bool:
+        return self.method == "median" and not self.refine
+
     def radii(self) -> Floats:
         return np.geomspace(*self._first_and_last(), self.n_iter)
 

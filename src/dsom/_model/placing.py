@@ -11,7 +11,7 @@ import numpy as np
 from dsom._base.progress import progress
 from dsom._base.team import Team, count_threads, row_chunks
 from dsom._base.types import Floats, Indices, Reals
-from dsom._data.comparing import precision, rows_per_call
+from dsom._data.comparing import precision
 from dsom._data.copies import Copies, find_copies
 from dsom._data.dataset import Items
 from dsom._data.matrix import Matrix
@@ -48,7 +48,7 @@ def place(
     if isinstance(content, Matrix):
         return place_rows(fitted, content.values, needed, n_jobs, nearest)
     firsts, copy_of = copies or find_copies(content.values)
-    units, distances, near = place_items(fitted, content.values[firsts], n_jobs, nearest)
+    units, distances, near = place_items(fitted, content.values, n_jobs, nearest, firsts)
     near = near and NearestUnits(near.units[copy_of], near.distances[copy_of])
     return Placement(units[copy_of], distances[copy_of], near)
 
@@ -61,26 +61,32 @@ def place_rows(
 
 
 def place_items(
-    fitted: FittedMap, batch: Batch, n_jobs: int | None, nearest: bool = False
+    fitted: FittedMap,
+    batch: Batch,
+    n_jobs: int | None,
+    nearest: bool = False,
+    only: Indices | None = None,
 ) -> Placement:
     def runs() -> Iterator[Reals]:
-        for _, columns in runs_of_items(fitted, batch, n_jobs):
+        for _, columns in runs_of_items(fitted, batch, n_jobs, only):
             yield columns
             advance(columns.shape[1])
 
-    with progress("Placing", len(batch)) as advance:
+    with progress("Placing", len(batch if only is None else only)) as advance:
         return _place(fitted, runs(), n_jobs, nearest)
 
 
 def runs_of_items(
-    fitted: FittedMap, batch: Batch, n_jobs: int | None
+    fitted: FittedMap, batch: Batch, n_jobs: int | None, only: Indices | None = None
 ) -> Iterator[tuple[slice, Reals]]:
     metric, references = fitted.metric, fitted.reference_items
     assert metric is not None and references is not None
-    dtype = np.float32 if fitted.sampling else precision(fitted.n_items)
-    step = rows_per_call(metric, references)
-    for run in (slice(start, start + step) for start in range(0, len(batch), step)):
-        yield run, read_only(metric.between(references, batch[run], dtype, n_jobs))
+    dtype = np.float32 if fitted.sampling else precision(metric, fitted.n_items)
+    step = metric.rows_per_call(references)
+    for start in range(0, len(batch if only is None else only), step):
+        run = slice(start, start + step)
+        items = batch[run if only is None else only[run]]
+        yield run, read_only(metric.between(references, items, dtype, n_jobs))
 
 
 def runs_of_rows(

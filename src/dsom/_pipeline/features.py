@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from dsom._base.messages import reporting
+from dsom._base.team import row_chunks
 from dsom._base.types import Floats, Indices
 from dsom._data.dataset import Dataset, Items
+from dsom._data.metrics.sparse import is_sparse
 from dsom._data.metrics.tables import as_table
 from dsom._measures.association import most_telling, rows_to_rank
 from dsom._measures.columns import as_column
@@ -26,13 +28,15 @@ class Features:
         if not isinstance(content, Items) or len(getattr(given, "shape", (0, 0))) != 2:
             return
         metric = content.metric
-        if metric.schema is not None:
+        self._is_share = getattr(metric, "proportions", False) or metric.name == "hellinger"
+        if is_sparse(given):
+            self._table, self._is_share = _commonest(given.tocsr(), self._is_share), False
+        elif metric.schema is not None:
             with reporting(quietly=True):
                 use: Any = "mixed" if metric.name in ("gower", "hamming") else "numbers"
                 table = metric.schema.apply(as_table(given, metric.columns), dataset.notation, use)
             if metric.name == "hamming":  # by which numbers are only equal or not
                 table = table.astype("category")
-            self._is_share = getattr(metric, "proportions", False) or metric.name == "hellinger"
             names = metric.columns or [f"feature {k + 1}" for k in range(table.shape[1])]
             self._table = table.set_axis(names, axis=1)
         elif hasattr(given, "columns"):  # for a function, which may read anything into the others
@@ -63,4 +67,15 @@ class Features:
         if self._table.size > _ALL_CELLS:
             count = np.clip(_MOST_CELLS // n_rows, 4, MOST_SHOWN)
             order = order[(np.arange(n_features) < count) | self._table.columns[order].isin(asked)]
-        return self.take(slice(None), order).copy()
+        runs = [self.take(run, order).copy() for run in row_chunks(n_rows, n_features)]
+        return pd.concat(runs, ignore_index=True)
+
+
+def _commonest(sparse: Any, as_shares: bool) -> pd.DataFrame:
+    """The columns that most rows have. The others may be millions, and each tells little."""
+    counts = np.bincount(sparse.indices, minlength=sparse.shape[1])
+    most = np.clip(_ALL_CELLS // sparse.shape[0], 4, 1000)
+    places = np.sort(np.argsort(-counts, kind="stable")[:most])
+    values = sparse[:, places].toarray()
+    values = values / np.reshape(np.asarray(sparse.sum(axis=1)), (-1, 1)) if as_shares else values
+    return pd.DataFrame(values, columns=[f"feature {place + 1}" for place in places])

@@ -13,6 +13,7 @@ from dsom._base.types import Floats, Indices
 from dsom._data.column_types import Notation, as_text
 from dsom._data.matrix import places_of
 from dsom._estimators import SOM, fitted_map
+from dsom._measures.association import some_rows
 from dsom._measures.columns import Column
 from dsom._measures.traits import Traits
 from dsom._model.fitted import FittedMap, InputRows
@@ -26,6 +27,8 @@ from dsom._pipeline.tables import predict_table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_MOST_TALLIED = 2_000_000  # rows, from which the clusters are described
 
 
 class MapResult:
@@ -201,7 +204,10 @@ class MapResult:
         n_metadata, n_features = self._typed_metadata().shape[1], self.summary.get("n_features", 0)
         # Fewer of many rows, as each takes a pass over all.
         columns = self._columns(int(np.clip(5_000_000 // len(self.items), MOST_SHOWN, 200)))
-        return Traits(columns, *self._units_and_weights(), len(self.units), n_metadata, n_features)
+        units, weights = self._units_and_weights()
+        rows = some_rows(weights, _MOST_TALLIED)
+        columns = [column.take(rows) for column in columns] if len(rows) < len(units) else columns
+        return Traits(columns, units[rows], weights[rows], len(self.units), n_metadata, n_features)
 
     def _items_as_text(self) -> pd.DataFrame:
         """With the metadata spelt as it was given: 1.50 stays 1.50, and 007 stays 007."""

@@ -28,9 +28,10 @@ def unit_table(fitted: FittedMap) -> pd.DataFrame:
 
 
 def item_table(fitted: FittedMap, labels: list[str], placed: Placement) -> pd.DataFrame:
-    table = unit_table(fitted).iloc[placed.units].reset_index(drop=True)
-    table.insert(0, "item", labels)
-    table["distance"] = placed.distances
+    columns = {name: column.array[placed.units] for name, column in unit_table(fitted).items()}
+    table = pd.DataFrame(
+        {"item": labels, **columns, "distance": placed.distances.copy()}, copy=False
+    )
     return table if fitted.clusters is None else table.assign(cluster=fitted.clusters[placed.units])
 
 
@@ -41,7 +42,9 @@ def append(table: pd.DataFrame, columns: dict[str, Any]) -> None:
 
 
 def append_places(table: pd.DataFrame, places: Floats) -> None:
-    append(table, dict(zip(PLACE_COLUMNS, np.hstack(list(places)).T, strict=True)))
+    append(
+        table, dict(zip(PLACE_COLUMNS, [axis for view in places for axis in view.T], strict=True))
+    )
 
 
 def predict_table(

@@ -2,11 +2,12 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from dsom._base.errors import InputError
-from dsom._data.dataset import Dataset
+from dsom._data.dataset import Dataset, Items
 from dsom._grid import Grid
 from dsom._model.hyperparameters import Hyperparameters
 from dsom._model.training_set import TrainingSet, training_set
@@ -14,6 +15,8 @@ from dsom._pipeline.options import Options
 
 
 def plan_training(dataset: Dataset, options: Options) -> tuple[TrainingSet, Hyperparameters]:
+    if options.method == "median" and isinstance(content := dataset.content, Items):
+        dataset = replace(dataset, content=replace(content, metric=content.metric.as_released()))
     may_stream = options.method == "refined" and not options.whole_matrix
     part = training_set(dataset, may_stream, options.jobs, sample=options.sample, seed=options.seed)
     # Rows with few values may be equal without being copies, so each counts for the grid's size.

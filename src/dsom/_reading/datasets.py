@@ -225,7 +225,7 @@ def with_gaps_for(found: RawMatrix, options: ReadingOptions) -> RawMatrix:
 
 def say_how(what: str, found: Parsed, options: ReadingOptions, metric: object) -> None:
     if isinstance(found, RawItems):
-        n_items, how = len(found.values), f"compared by {metric or 'levenshtein'}"
+        n_items, how = found.n_items, f"compared by {metric or 'levenshtein'}"
     elif options.similarity is None:
         n_items, how = len(found.matrix.labels), "with the values as dissimilarities"
     else:
@@ -248,7 +248,7 @@ def labels_of(found: Parsed, may_be_tokens: bool = False) -> list[str]:
     ):
         return names_of_strings(found.values)
     return found.labels or (
-        found.values if holds_strings(found.values) else numbered(len(found.values))
+        found.values if holds_strings(found.values) else numbered(found.n_items)
     )
 
 

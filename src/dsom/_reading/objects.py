@@ -7,7 +7,7 @@ from dsom._data.frames import labelled_square
 from dsom._data.metrics.base import Metric
 from dsom._data.metrics.tables import as_table
 from dsom._data.validation import as_numbers
-from dsom._reading.formats.arrays import as_features, found_in_array
+from dsom._reading.formats.arrays import found_in_array
 from dsom._reading.formats.pairs import are_pairs, as_matrix, read_pairs, rows_have_the_shape
 from dsom._reading.matrix.shapes import square_of_table
 from dsom._reading.options import ReadingOptions
@@ -37,12 +37,12 @@ def items_in(data: Any, options: ReadingOptions, trained: Metric | None = None) 
         data = data.reset_index(allow_duplicates=True)
     is_array = getattr(data, "ndim", 0) == 2 or (options.transpose and not holds_strings(data))
     if hasattr(data, "columns") or (names_columns(options) and is_array):
-        return read_items(FrameTable(as_features(data)), options, trained)
+        return read_items(FrameTable(data), options, trained)
     if holds_strings(data):
         return RawItems(list(map(str, data)), None)
     if not hasattr(data, "__len__") and not hasattr(data, "toarray"):
         raise InputError(f"Pass the items as a list, an array or a table, not {type(data)}.")
-    return RawItems(as_features(data), index_labels(data))
+    return RawItems(data, index_labels(data))
 
 
 def with_row_labels(frame: Any) -> Any:

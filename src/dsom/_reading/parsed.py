@@ -38,6 +38,11 @@ class RawItems:
     notation: Notation | None = None
     keys: dict[str | int, list[str]] = field(default_factory=dict)
 
+    @property
+    def n_items(self) -> int:
+        """A sparse matrix has no length."""
+        return self.values.shape[0] if hasattr(self.values, "shape") else len(self.values)
+
 
 Parsed = RawMatrix | RawItems
 

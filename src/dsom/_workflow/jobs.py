@@ -8,7 +8,9 @@ import numpy as np
 
 from dsom._base.types import Indices
 from dsom._base.writing import replacing
-from dsom._data.dataset import Dataset
+from dsom._data.dataset import Dataset, Items
+from dsom._data.matrix import Matrix
+from dsom._data.packing import pack_items, unpack_items
 from dsom._data.validation import weighted_mean
 from dsom._measures.evaluation import Evaluation
 from dsom._model.file import load_map, save_map
@@ -57,14 +59,27 @@ def best_of(scores: list[dict[str, Any]]) -> int:
     return min(range(len(scores)), key=lambda place: scores[place]["objective"])
 
 
-def place_part(
-    entry: dict[str, Any], model: Path, share: tuple[int, int], threads: int, path: Path
+def split_rows(
+    entry: dict[str, Any], model: Path, n_parts: int, threads: int, folder: Path
 ) -> None:
-    """Save where a run of the rows lands: ``share`` is (k, n) for the k-th of n, from 1."""
-    dataset, _ = read_entry(entry, jobs=threads)
-    (part, n_parts), n_rows = share, len(dataset.labels)
-    rows = slice(n_rows * (part - 1) // n_parts, n_rows * part // n_parts)
-    placed = place_some(load_map(model), dataset, rows, threads)
+    """Write 1.npz, 2.npz and so on, each with a run of the rows, in the form that placing takes."""
+    content, fitted = read_entry(entry, jobs=threads)[0].content, load_map(model)
+    folder.mkdir(parents=True, exist_ok=True)
+    for part in range(n_parts):
+        rows = content.values[
+            len(content.values) * part // n_parts : len(content.values) * (part + 1) // n_parts
+        ]
+        needed: Any = pack_items(rows if isinstance(content, Items) else rows[:, fitted.references])
+        np.savez(folder / f"{part + 1}.npz", **needed)
+
+
+def place_part(rows: Path, model: Path, threads: int, path: Path) -> None:
+    """Save where one file of `split_rows` lands."""
+    fitted = load_map(model)
+    with np.load(rows) as saved:
+        values = unpack_items(dict(saved))
+    content = Items(values, [], fitted.metric) if fitted.metric else Matrix(values, [])
+    placed = place(fitted, content, np.arange(len(fitted.references)), threads)
     with replacing(path) as temporary:
         np.savez(temporary, units=placed.units, distances=placed.distances)
 

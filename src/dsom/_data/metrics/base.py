@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import asdict
-from typing import Any, ClassVar, TypeAlias, cast
+from typing import Any, ClassVar, Self, TypeAlias, cast
 
 import numpy as np
 
@@ -42,6 +42,25 @@ class Metric(ABC):
     def between(self, rows: Batch, columns: Batch, dtype: Any, n_jobs: int | None) -> Reals:
         """The dissimilarity of each row to each column: finite, 0 or more, and with the same bits
         in any batch, in either direction and on any number of threads."""
+
+    @property
+    def is_single(self) -> bool:
+        """Whether it computes in single precision, so that a float64 matrix would add nothing."""
+        return False
+
+    @property
+    def effort_share(self) -> float:
+        """Of the usual number of distances, how many training without a matrix computes. Rows of
+        hundreds of features get fewer, which keeps the wait alike for about 1 % more error."""
+        return 1.0
+
+    def as_released(self) -> Self:
+        """With the arithmetic of release 0.2.0, under which the paper's method keeps its maps."""
+        return self
+
+    def rows_per_call(self, columns: Batch) -> int:
+        """How many items to compare with these at a time, for bounded memory and waiting."""
+        return max(2, self.pairs_per_call(columns) // len(columns))
 
     def coverage(self, batch: Batch) -> Floats | None:
         """How much data each item has, if the metric skips gaps."""

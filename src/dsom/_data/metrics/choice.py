@@ -11,6 +11,7 @@ from dsom._data.metrics.function import FunctionMetric
 from dsom._data.metrics.gower import GowerMetric
 from dsom._data.metrics.molecules import Tanimoto
 from dsom._data.metrics.sequences import KmerDistance, PDistance
+from dsom._data.metrics.sparse import SPARSE_KINDS, SparseMetric, as_dense, is_sparse
 from dsom._data.metrics.strings import StringMetric, is_token_list
 
 STRING_METRICS = ("levenshtein", "indel", "hamming", "jaro_winkler")
@@ -26,6 +27,7 @@ FEATURE_METRICS = (
 _KINDS: dict[str, type[Metric]] = {
     "strings": StringMetric,
     "features": FeatureMetric,
+    "sparse": SparseMetric,
     "gower": GowerMetric,
     "function": FunctionMetric,
     "p_distance": PDistance,
@@ -42,13 +44,16 @@ def choose_metric(
     proportions: bool = False,
 ) -> Metric:
     """The metric, with what it learns from these training items. None is levenshtein."""
+    name = "levenshtein" if metric is None else str(metric).lower().replace("-", "_")
+    if is_sparse(items) and items.shape[0] and name.replace("tanimoto", "jaccard") in SPARSE_KINDS:
+        return SparseMetric.learn(name.replace("tanimoto", "jaccard"), items, proportions)
+    items = as_dense(items, getattr(metric, "__name__", name))
     if not hasattr(items, "__len__"):
         raise InputError(f"Expected a list, array or table of items; got {type(items).__name__}.")
     if (items.shape[0] if getattr(items, "shape", ()) else len(items)) == 0:
         raise InputError("There are no items. Pass at least as many as the grid has units.")
     if callable(metric):
         return FunctionMetric.learn(metric, items)
-    name = "levenshtein" if metric is None else str(metric).lower().replace("-", "_")
     first = next(iter(items)) if len(getattr(items, "shape", ())) < 2 else None
     is_ragged = is_token_list(first) and len(set(map(len, filter(is_token_list, items)))) > 1
     if name in STRING_METRICS and (name != "hamming" or isinstance(first, str) or is_ragged):

@@ -14,6 +14,7 @@ from dsom._data.batches import Batch, as_list, as_objects, as_records, spread_sa
 from dsom._data.column_types import Notation
 from dsom._data.copies import find_copies
 from dsom._data.metrics.base import Metric
+from dsom._data.metrics.sparse import as_dense
 from dsom._data.metrics.tables import as_table, column_names
 from dsom._data.validation import LARGEST_ENTRY
 
@@ -21,6 +22,10 @@ from dsom._data.validation import LARGEST_ENTRY
 # to be one gets batches of a fixed size, so that the clock cannot change a map.
 _QUICK_SECONDS_PER_PAIR = 1e-6
 _QUICK_PAIRS_PER_CALL = 2**19
+# A function that spends less than this on each feature cannot be making an array of all
+# differences, which would not fit the memory in a larger batch.
+_PRODUCT_SECONDS, _PRODUCT_PAIRS_PER_CALL = 2e-10, 2**22
+_MOST_PAIRS_IN_A_BLOCK = 2**25
 _PROBE_SECONDS = 0.01
 # As a share of the largest value. The root of a sum of float32 products is off by up to 1e-3.
 _ROUNDING = 5e-3
@@ -47,7 +52,7 @@ class FunctionMetric(Metric):
         return metric
 
     def encode(self, items: Any, notation: Notation | None = None) -> Batch:
-        return to_batch(items, self.form)
+        return to_batch(as_dense(items, self.name), self.form)
 
     def between(self, rows: Batch, columns: Batch, dtype: Any, n_jobs: int | None) -> Reals:
         found = np.empty((len(rows), len(columns)), dtype)
@@ -78,8 +83,17 @@ class FunctionMetric(Metric):
         return self._seconds
 
     def pairs_per_call(self, batch: Batch) -> int:
-        quick = self.seconds_per_pair(batch) < _QUICK_SECONDS_PER_PAIR
+        seconds, width = self.seconds_per_pair(batch), math.prod(batch.shape[1:])
+        if seconds < _PRODUCT_SECONDS * width and width > 100:
+            return _PRODUCT_PAIRS_PER_CALL
+        quick = seconds < _QUICK_SECONDS_PER_PAIR
         return _QUICK_PAIRS_PER_CALL if quick else super().pairs_per_call(batch)
+
+    def rows_per_call(self, columns: Batch) -> int:
+        """Enough for `between` to cut squarish batches, as the function prepares both sides."""
+        n_pairs = self.pairs_per_call(columns)
+        square = min(math.isqrt(n_pairs), _MOST_PAIRS_IN_A_BLOCK // len(columns))
+        return max(square * (n_pairs >= _QUICK_PAIRS_PER_CALL), super().rows_per_call(columns))
 
     def state(self) -> dict[str, Any]:
         return {"name": self.name, "form": self.form, "scale": self.scale}
@@ -150,8 +164,6 @@ class FunctionMetric(Metric):
 
 
 def form_of(items: Any) -> Form:
-    if hasattr(items, "toarray"):
-        raise InputError("The items are a sparse matrix. Pass x.toarray() instead.")
     if isinstance(items, np.ndarray):
         return {"type": "array", "shape": list(items.shape[1:])}
     if (names := column_names(items)) is None:

@@ -30,6 +30,7 @@ class GowerMetric(Metric):
     name: str = "gower"
     schema: Schema = field(default_factory=Schema)
     proportions: bool = False
+    divides: bool = True  # see `gower_block`; large tables do not
 
     def __post_init__(self) -> None:
         # A file of format 2 has no schema. What it learnt as categories, dates too, stays so.
@@ -51,7 +52,7 @@ class GowerMetric(Metric):
         values = metric.encode(typed)
         spans = np.nan_to_num(np.fmax.reduce(values) - np.fmin.reduce(values))
         graded = [known is None and name == "gower" for known in categories]
-        return replace(metric, ranges=(spans * graded).tolist())
+        return replace(metric, ranges=(spans * graded).tolist(), divides=not tables.is_large(table))
 
     def encode(self, items: Any, notation: Notation | None = None) -> Batch:
         table = self.schema.apply(
@@ -72,11 +73,14 @@ class GowerMetric(Metric):
         )
         return values
 
+    def as_released(self) -> Self:
+        return replace(self, divides=True)
+
     def coverage(self, batch: Batch) -> Floats:
         return np.isfinite(batch).mean(axis=1)
 
     def between(self, rows: Batch, columns: Batch, dtype: Any, n_jobs: int | None) -> Reals:
-        arrays = read_only(rows), read_only(columns), np.array(self.ranges)
+        arrays = read_only(rows), read_only(columns), np.array(self.ranges), self.divides
         shape = len(rows), len(columns)
         return run_kernel(gower_block, shape, dtype, len(self.ranges), n_jobs, *arrays)
 

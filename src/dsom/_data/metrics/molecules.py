@@ -9,10 +9,9 @@ from dsom._base.errors import InputError
 from dsom._base.types import Reals
 from dsom._data.batches import Batch
 from dsom._data.column_types import Notation
-from dsom._data.metrics.base import Metric, run_kernel
+from dsom._data.metrics.base import Metric
+from dsom._data.metrics.bits import compare_bits
 from dsom._data.metrics.strings import as_strings
-from dsom._data.validation import read_only
-from dsom._kernels.metrics.counting import tanimoto_block
 
 
 @dataclass(frozen=True)
@@ -44,8 +43,7 @@ class Tanimoto(Metric):
         return bits.view("<i8")
 
     def between(self, rows: Batch, columns: Batch, dtype: Any, n_jobs: int | None) -> Reals:
-        shape, arrays = (len(rows), len(columns)), (read_only(rows), read_only(columns))
-        return run_kernel(tanimoto_block, shape, dtype, self.n_bits / 64, n_jobs, *arrays)
+        return compare_bits("jaccard", self.n_bits, columns, rows, dtype, n_jobs)
 
     def seconds_per_pair(self, batch: Batch) -> float:
         return 1e-11 * self.n_bits

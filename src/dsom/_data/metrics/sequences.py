@@ -9,6 +9,7 @@ import numpy as np
 
 from dsom._base.errors import InputError
 from dsom._base.messages import warn
+from dsom._base.team import row_chunks
 from dsom._base.types import Floats, Reals
 from dsom._data.batches import Batch, as_objects, spread_sample
 from dsom._data.column_types import Notation
@@ -30,7 +31,7 @@ _ADDED, _SHAPED = 0.5, 0.1
 
 @dataclass(frozen=True)
 class PDistance(Metric):
-    """Items are rows of a number for each site."""
+    """An item is rows of bits: the sites that were called, then each bit of their letters."""
 
     length: int
     is_dna: bool
@@ -50,21 +51,25 @@ class PDistance(Metric):
                 f"{len(texts[place]):,} letters, not {self.length:,}. Align them, or for "
                 f"unaligned DNA use the metric kmer."
             )
-        sites = (_BASES if self.is_dna else _RESIDUES)[_letters("".join(texts))]
-        sites = sites.reshape(len(texts), self.length)
-        for place in np.flatnonzero(~sites.any(axis=1))[:1]:
+        numbers, n_bits = (_BASES, 2) if self.is_dna else (_RESIDUES, 5)
+        planes = np.zeros((len(texts), 1 + n_bits, -(-self.length // 64) * 8), np.uint8)
+        for rows in row_chunks(len(texts), 8 * self.length):
+            sites = numbers.take(_letters("".join(texts[rows]))).reshape(-1, self.length)
+            for plane, bits in enumerate([sites, *(sites & 1 << bit for bit in range(n_bits))]):
+                planes[rows, plane, : -(-self.length // 8)] = np.packbits(bits, axis=1)
+        for place in np.flatnonzero(~planes[:, 0].any(axis=1))[:1]:
             raise InputError(f"Sequence number {place + 1} has no called site. Remove it.")
-        return sites
+        return planes.view("<i8")
 
     def between(self, rows: Batch, columns: Batch, dtype: Any, n_jobs: int | None) -> Reals:
         shape, arrays = (len(rows), len(columns)), (read_only(rows), read_only(columns))
-        return run_kernel(p_distance_block, shape, dtype, self.length / 8, n_jobs, *arrays)
+        return run_kernel(p_distance_block, shape, dtype, self.length / 32, n_jobs, *arrays)
 
     def coverage(self, batch: Batch) -> Floats:
-        return np.count_nonzero(batch, axis=1) / self.length
+        return np.bitwise_count(batch[:, 0].view(np.uint64)).sum(axis=1) / self.length
 
     def seconds_per_pair(self, batch: Batch) -> float:
-        return 1e-8 + 1e-10 * self.length
+        return 1e-8 + 2e-11 * self.length
 
 
 @dataclass(frozen=True)

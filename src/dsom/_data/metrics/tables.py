@@ -1,17 +1,21 @@
 """Tables of features: pandas or polars frames, and two-dimensional arrays."""
 
+import math
 from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dsom._base.errors import InputError
-from dsom._base.types import Floats
+from dsom._base.resources import require_memory
+from dsom._base.types import Floats, Reals
 from dsom._data.column_types import LINE
 from dsom._data.matrix import places_of
 
 if TYPE_CHECKING:
     import pandas as pd
+
+LARGE = 2e9  # rows² × columns
 
 
 def column_names(items: Any) -> list[str] | None:
@@ -52,7 +56,8 @@ def _as_pandas(items: Any) -> "pd.DataFrame":
     if hasattr(items, "columns"):
         return pd.DataFrame({name: _from_polars(items[name]) for name in items.columns})
     if hasattr(items, "toarray"):
-        raise InputError("The features are a sparse matrix. Pass x.toarray() instead.")
+        require_memory(16 * math.prod(items.shape), "Making the features dense", "Use fewer rows.")
+        items = items.toarray()
     if np.ma.is_masked(items):
         items = items.astype(np.float64).filled(np.nan)
     # As objects, or numpy would turn the numbers of mixed rows into text.
@@ -63,7 +68,8 @@ def _as_pandas(items: Any) -> "pd.DataFrame":
             f"Reshape your data with x[None, :] for one item, or x[:, None] for one feature. "
             f"For strings, choose a metric such as levenshtein."
         )
-    return pd.DataFrame(array, copy=False).infer_objects()
+    table = pd.DataFrame(array, copy=False)
+    return table.infer_objects() if array.dtype == object else table
 
 
 def _from_polars(column: Any) -> Any:
@@ -74,6 +80,11 @@ def _from_polars(column: Any) -> Any:
         return column.to_numpy()
     levels = list(column.dtype.categories) if kind == "Enum" else None
     return pd.Categorical(column.to_list(), levels, ordered=kind == "Enum")
+
+
+def is_large(table: "pd.DataFrame") -> bool:
+    """Whether the matrix of its rows takes seconds, so that quicker arithmetic is worth having."""
+    return len(table) * table.size > LARGE
 
 
 def as_floats(typed: "pd.DataFrame") -> Floats:
@@ -97,6 +108,14 @@ def as_floats(typed: "pd.DataFrame") -> Floats:
     return values
 
 
+def as_numbers(typed: "pd.DataFrame") -> Reals:
+    """As `as_floats`, but columns of one type of NumPy's keep it, and are not copied."""
+    kinds = set(typed.dtypes)
+    if len(kinds) == 1 and isinstance(kind := kinds.pop(), np.dtype) and kind.kind in "iufb":
+        return typed.to_numpy()
+    return as_floats(typed)
+
+
 def as_proportions(table: "pd.DataFrame", amounts: Floats) -> Floats:
     """Each row over its total."""
     refuse_cells(
@@ -107,16 +126,22 @@ def as_proportions(table: "pd.DataFrame", amounts: Floats) -> Floats:
     return amounts / totals[:, None]
 
 
+def numbered_from(rows: "pd.DataFrame", start: int) -> "pd.DataFrame":
+    """A run of a table's rows, for `name_row` to count them as in the whole."""
+    rows.attrs["start"] = start
+    return rows
+
+
 def name_column(table: "pd.DataFrame", place: int) -> str:
     name = table.columns[place]
     return f"column {name!r}" if isinstance(name, str) else f"column {place + 1}"
 
 
 def name_row(table: "pd.DataFrame", place: int) -> str:
-    name = table.index[place]
+    name, number = table.index[place], table.attrs.get("start", 0) + place + 1
     if table.index.name == LINE:
         return f"line {name}"
-    return f"row {name!r}" if isinstance(name, str) else f"row {place + 1} (counting from 1)"
+    return f"row {name!r}" if isinstance(name, str) else f"row {number} (counting from 1)"
 
 
 def refuse_cells(table: "pd.DataFrame", wrong: Any, fault: str) -> None:

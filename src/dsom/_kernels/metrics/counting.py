@@ -8,26 +8,29 @@ from dsom._kernels.runtime.jit import kernel, unsigned
 from dsom._kernels.runtime.simd import count_bits
 
 KMER = 15
-_RUN = 2**15  # sites, whose counts fit the narrow lanes of a register
+_TILE = 64  # columns, which stay in the cache while the rows go by
 
 
 @kernel
-def p_distance_block(
-    start: int, stop: int, rows: NDArray[np.uint8], columns: NDArray[np.uint8], found: Reals
-) -> None:
-    """The share that differ of the sites where neither sequence has 0, or 1 if there is none."""
-    for k in range(start, stop):
+def p_distance_block(start: int, stop: int, rows: Indices, columns: Indices, found: Reals) -> None:
+    """The share that differ of the sites that both sequences have, or 1 if there is none.
+    A sequence is a row of bits for the sites that it has, then one for each bit of its letters."""
+    n_planes, n_words = rows.shape[1:]
+    differ = np.empty(n_words, np.int64)
+    for left in range(start, stop, _TILE // 4):
         for i in range(len(rows)):
-            n_called = n_different = 0
-            for first in range(0, rows.shape[1], _RUN):
-                a, b = rows[i, first : first + _RUN], columns[k, first : first + _RUN]
-                called = different = np.uint16(0)
-                for site in range(len(a)):
-                    both = (a[site] != 0) & (b[site] != 0)
-                    called = np.uint16(called + both)
-                    different = np.uint16(different + (both & (a[site] != b[site])))
-                n_called, n_different = n_called + int(called), n_different + int(different)
-            found[i, k] = n_different / n_called if n_called else 1.0
+            for k in range(left, min(left + _TILE // 4, stop)):
+                a, b = rows[i], columns[k]
+                for word in range(n_words):
+                    differ[word] = (a[1, word] ^ b[1, word]) | (a[2, word] ^ b[2, word])
+                for plane in range(3, n_planes):
+                    for word in range(n_words):
+                        differ[word] |= a[plane, word] ^ b[plane, word]
+                n_called = n_different = 0
+                for word in range(n_words):
+                    n_called += count_bits(a[0, word] & b[0, word])
+                    n_different += count_bits(a[0, word] & b[0, word] & differ[word])
+                found[i, k] = n_different / n_called if n_called else 1.0
 
 
 @kernel
@@ -52,12 +55,15 @@ def kmer_block(
 
 
 @kernel
-def tanimoto_block(start: int, stop: int, rows: Indices, columns: Indices, found: Reals) -> None:
-    """Of the bits that either row has, the share that only one has."""
-    for k in range(start, stop):
+def bits_block(
+    start: int, stop: int, rows: Indices, columns: Indices, as_share: bool, found: Reals
+) -> None:
+    """The bits that only one of two rows has; or their share of those that either has."""
+    for left in range(start, stop, _TILE):
         for i in range(len(rows)):
-            one = either = 0
-            for word in range(rows.shape[1]):
-                one += count_bits(rows[i, word] ^ columns[k, word])
-                either += count_bits(rows[i, word] | columns[k, word])
-            found[i, k] = one / max(either, 1)
+            for k in range(left, min(left + _TILE, stop)):
+                one = either = 0
+                for word in range(rows.shape[1]):
+                    one += count_bits(rows[i, word] ^ columns[k, word])
+                    either += count_bits(rows[i, word] | columns[k, word])
+                found[i, k] = one / max(either, 1) if as_share else one

@@ -154,6 +154,14 @@ def divide(_: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def absolute(_: Any, a: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call(builder, "fabs", a, args[0].type, args)
+
+    return a(a), build
+
+
+@intrinsic
 def round_whole(_: Any, a: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _call(builder, "rint", a, args[0].type, args)

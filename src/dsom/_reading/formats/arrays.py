@@ -1,6 +1,5 @@
 """NumPy's ``.npy`` and ``.npz``, scipy's sparse matrices, and arrays in memory."""
 
-import math
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +9,6 @@ import numpy as np
 
 from dsom._base.errors import InputError
 from dsom._base.messages import advice, blaming_the_file, listing
-from dsom._base.resources import require_memory
 from dsom._base.types import Reals
 from dsom._data.matrix import Matrix, numbered
 from dsom._data.validation import as_numbers, as_square
@@ -57,10 +55,9 @@ def load_array(document: Document, options: ReadingOptions) -> tuple[Any, list[s
 
 def found_in_array(array: Any, labels: list[str] | None, options: ReadingOptions) -> Parsed:
     if isinstance(array, list) or options.metric is not None:
-        features = as_features(array)
-        if options.transpose and not isinstance(features, list):
-            return RawItems(features.T, None, reading={"transpose": True})
-        return RawItems(features, labels)
+        if options.transpose and not isinstance(array, list):
+            return RawItems(array.T, None, reading={"transpose": True})
+        return RawItems(array, labels)
     if hasattr(array, "tocoo"):
         found = found_in_array(with_gaps(array), labels, options)
         return replace(found, details="sparse, so that a pair without an entry is absent")
@@ -70,17 +67,10 @@ def found_in_array(array: Any, labels: list[str] | None, options: ReadingOptions
             f"{cause} To compare its rows as features,",
             metric="gower" if np.isnan(array[:1000]).any() else "euclidean",
         )
+    array = array if array.dtype in (np.float32, np.float64) else as_numbers(array, "The array")
     square = as_square(array)
     values = array if array.ndim == 2 else square  # which keeps a memory map's type
     return RawMatrix(Matrix(values, labels or numbered(len(square))), usually_clean=True)
-
-
-def as_features(items: Any) -> Any:
-    """Among features, unlike among dissimilarities, what a sparse matrix lacks is 0."""
-    if not hasattr(items, "toarray"):
-        return items
-    require_memory(16 * math.prod(items.shape), "The dense features", "Use fewer columns.")
-    return items.toarray()
 
 
 def with_gaps(sparse: Any) -> Reals:
@@ -127,4 +117,4 @@ def _are_labels(array: Any, shape: tuple[int]) -> bool:
 def _real(array: Any) -> Reals:
     if array.dtype.kind not in "fiub" or array.ndim == 0:
         raise InputError(f"This is no array of real numbers, but of {array.dtype}. Save float32.")
-    return array if array.dtype in (np.float32, np.float64) else as_numbers(array, "The array")
+    return array

@@ -53,8 +53,12 @@ def holds_numbers(frame: "pd.DataFrame") -> list[bool]:
     ]
 
 
+def _counts_up(index: "pd.Index") -> bool:
+    return np.array_equal(index.to_numpy(), np.arange(len(index)))
+
+
 def index_labels(data: Any) -> list[str] | None:
     """Those of pandas, if they tell the rows apart and are more than their places."""
     if not hasattr(data, "iloc") or not data.index.is_unique:
         return None
-    return None if data.index.tolist() == list(range(len(data))) else list(map(str, data.index))
+    return None if _counts_up(data.index) else list(map(str, data.index))

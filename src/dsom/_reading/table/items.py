@@ -196,7 +196,10 @@ def _question(table: Table, options: ReadingOptions) -> InputError:
         with reporting(quietly=True):
             found = read_items(read_once(), tried)
             if tried.column is None:
-                choose_metric(tried.metric, found.values, False, found.notation, tried.proportions)
+                metric = choose_metric(
+                    tried.metric, found.values, False, found.notation, tried.proportions
+                )
+                metric.encode(found.values, found.notation)
 
     return question(table, options, attempt)
 

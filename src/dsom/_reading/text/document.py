@@ -9,6 +9,7 @@ from dsom._base.errors import InputError
 from dsom._base.messages import blaming_the_file
 from dsom._reading.text.cells import Dialect, join_quoted, sample, sniff, without_preamble
 from dsom._reading.text.lines import Lines, Text
+from dsom._reading.text.parquet import read_parquet
 from dsom._reading.text.source import Source
 from dsom._reading.text.workbook import is_workbook, sheet_as_text
 
@@ -76,5 +77,7 @@ class Document:
         except ImportError:
             raise InputError("This is Parquet. Run 'pip install pyarrow', or export CSV.") from None
         with blaming_the_file("This Parquet file is damaged. Copy it again, or export CSV."):
-            table = parquet.ParquetFile(self.source.seekable()).read(use_threads=n_threads > 1)
-            return table.to_pandas(use_threads=n_threads > 1)
+            return read_parquet(
+                parquet.ParquetFile(self.source.seekable(), pre_buffer=False, buffer_size=2**20),
+                n_threads > 1,
+            )

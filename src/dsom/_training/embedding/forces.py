@@ -57,7 +57,7 @@ def settle(
     crowding = np.full(n_items, 8, np.float32)
     pushing = np.append(np.minimum(sizes, MOST_PUSHING), 0)[near].sum(axis=1)
     cost = (sizes * (pushing + 20 * N_NEIGHBOURS)).mean()
-    n_steps = 100 if n_items <= 20_000 else 60
+    n_steps = 100 if n_items <= 10_000 else 60
     for step in range(n_steps):
         rate = _RATE * min(1, 4 * (1 - step / n_steps))
         repulsion = _REPULSION / max(1.0, float(crowding.mean(dtype=np.float64)))
@@ -97,7 +97,7 @@ def _links(neighbours: Neighbours) -> tuple[Indices, Indices, np.ndarray]:
     strengths = strengths / (2 * strengths.sum()) * np.where(neighbours.are_copies, _COPY, 1)
     own, others = np.repeat(np.arange(n_items), count), neighbours.items.ravel()
     ends = np.append(own, others)
-    order = np.argsort(ends, kind="stable")
+    order = np.sort(ends * len(ends) + np.arange(len(ends))) % len(ends)  # a quick stable argsort
     edges = np.append(0, np.bincount(ends).cumsum())
     return edges, np.append(others, own)[order], _single(np.tile(strengths.ravel(), 2)[order])
 
@@ -116,11 +116,12 @@ def _first_offsets(
 ) -> Floats:
     """Moving each item to the middle of its neighbours a few times untangles a full cell."""
     centres, offsets = view.centres[units] / view.width, np.zeros((len(units), 2))
-    steps = view.wrapped(centres[neighbours.items] - centres[:, None])
-    steps = (steps / np.maximum(1, np.hypot(*steps.T).T)[..., None]).mean(axis=1)
-    columns = np.ascontiguousarray(neighbours.items.T)
+    columns, steps = np.ascontiguousarray(neighbours.items.T), np.zeros_like(offsets)
+    for column in columns:
+        step = view.wrapped(centres.take(column, axis=0) - centres)
+        steps += step / np.sqrt(np.maximum(1, step[:, :1] ** 2 + step[:, 1:] ** 2))
     for _ in range(min(30, 2 + round(1 / spacing_of(units)))):
-        offsets = steps + sum(offsets.take(column, axis=0) for column in columns) / len(columns)
+        offsets = (steps + sum(offsets.take(column, axis=0) for column in columns)) / len(columns)
         offsets /= np.maximum(1, view.depth(offsets) / 0.9)[:, None]
     return offsets + rng.normal(0, 0.15 * spacing_of(units), offsets.shape)
 

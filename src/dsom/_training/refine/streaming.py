@@ -11,9 +11,9 @@ import numpy as np
 from dsom._base.progress import progress
 from dsom._base.team import Team
 from dsom._base.types import Floats, Indices, Reals
-from dsom._data.comparing import all_pairs, rows_per_call
+from dsom._data.comparing import all_pairs
 from dsom._data.metrics.base import Batch, Metric
-from dsom._data.validation import read_only
+from dsom._data.validation import read_only, transpose_into
 from dsom._kernels.matrix_scans import nearest_items
 from dsom._kernels.refine.swaps import find_second_nearest, try_streamed
 from dsom._training.class_pairs import ClassPairs, class_pairs, class_shares
@@ -45,13 +45,13 @@ class _Stream:
         objective: Objective, rng: np.random.Generator, advance: Callable[[int], object],
     ) -> None:  # fmt: skip
         self._items, self._metric, self._sizes, self._advance = items, metric, sizes, advance
-        self._against, self._step = metric.against(items), rows_per_call(metric, items)
+        self._against, self._step = metric.against(items), metric.rows_per_call(items)
         self._objective, self._rng, self._team = objective, rng, objective.team
         self._prototypes = start
         # [i, u]. To the kernels this is the matrix, and the prototype of unit u is item u.
         self._to_units = np.empty((len(items), len(start)), np.float32)
         for run in self._runs(len(start)):
-            self._to_units[:, run] = self._rows(start[run]).T
+            transpose_into(self._to_units[:, run], self._rows(start[run]))
         # Of each candidate so far: its nearest items, and how near it came to being taken.
         self._nearest = np.repeat(np.arange(len(items))[:, None], len(LINK_WEIGHTS), axis=1)
         self._error_changes = np.full(len(items), np.inf)
@@ -68,7 +68,7 @@ class _Stream:
         stands_for = np.bincount(offered.rows, offered.weights, len(self._items)).astype(np.float64)
         self._objective.links = link(self._nearest, stands_for, self._objective.topology)
         between = self._compare_classes().mean
-        arranged = self._objective.arrange(read_only(self._to_units.T), self._medoids, between, rng)
+        arranged = self._objective.arrange(self._from_units(), self._medoids, between, rng)
         self._move_classes(arranged().prototypes)
         runners_up = np.argsort(self._error_changes, kind="stable")[: sizes.runners_up]
         self._offer(rng.permutation(runners_up), self._medoids.totals[0] * _MOST_GIVEN_FOR_ORDER)
@@ -83,7 +83,7 @@ class _Stream:
     def _move_classes(self, order: Indices) -> None:
         """Put class ``order[u]`` on unit u, and place the items by the tie rule."""
         self._prototypes, self._to_units = self._prototypes[order], self._to_units.take(order, 1)
-        self._medoids = self._objective.place(read_only(self._to_units.T), np.arange(len(order)))
+        self._medoids = self._objective.place(self._from_units(), np.arange(len(order)))
         table = read_only(self._to_units)
         self._team.run(find_second_nearest, len(table), 4 * len(order), table, self._medoids)
 
@@ -116,6 +116,11 @@ class _Stream:
         pairs.mean[units, units] /= others
         pairs.rms[units, units] /= np.sqrt(others)
         return pairs
+
+    def _from_units(self) -> Reals:
+        return read_only(
+            transpose_into(np.empty(self._to_units.shape[::-1], np.float32), self._to_units)
+        )
 
     def _runs(self, length: int) -> list[slice]:
         return [slice(start, start + self._step) for start in range(0, length, self._step)]

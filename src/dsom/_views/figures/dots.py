@@ -6,12 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 
-from dsom._base.types import Floats, Indices
+from dsom._base.types import Floats, Indices, Reals
 from dsom._views.scene.colours import WHITE
 from dsom._views.scene.picture import Picture
 
 _SMALLEST, _LARGEST = 1.7, 9.0  # points across
 _MOST_IN_ORDER, _MOST_AS_VECTORS, MOST_AS_DOTS = 5000, 20_000, 100_000
+_MOST_DRAWN = 2_000_000  # more would not change the density that is seen
 _PIXELS_PER_POINT = 1.5
 
 
@@ -28,15 +29,15 @@ def draw_dots(ax: Axes, picture: Picture, scale: float, width: float) -> None:
     """``width`` is that of a cell in the coordinates of the axes."""
     dots, (inks, classes), diameter = picture.dots, picture.inks(), diameter_of(picture, scale)
     order = _drawing_order(picture, classes)
-    places, colours = dots.places[order], to_rgba_array(inks)[classes[order]]
+    places, colours = dots.places[order], to_rgba_array(inks).astype(np.float32)[classes[order]]
     if len(order) > MOST_AS_DOTS:
         (left, top), (right, bottom) = picture.bounds * width
-        image = _density(picture, places, colours, dots.areas[order], scale)
+        image = _density(picture, places, colours, dots.areas_of(order), scale)
         ax.imshow(image, extent=(left, right, bottom, top), zorder=2, interpolation="nearest")
         return
     # A white rim keeps dots that overlap countable.
     rim = 0.07 * diameter * (diameter > 3)
-    areas = diameter**2 * (dots.areas[order] if dots.placed.is_weighted else 1)
+    areas = diameter**2 * (dots.areas_of(order))
     as_image = len(order) > _MOST_AS_VECTORS
     style = {"edgecolors": WHITE, "linewidths": rim, "rasterized": as_image, "zorder": 2}
     scatter(ax, places * width, s=areas, c=colours, **style)
@@ -52,16 +53,16 @@ def _drawing_order(picture: Picture, classes: Indices) -> Indices:
     n_dots, colouring = len(classes), picture.colouring
     order = np.arange(n_dots)
     if n_dots > _MOST_IN_ORDER:
-        np.random.default_rng(0).shuffle(order)
+        order = np.random.default_rng(0).permutation(order)[:_MOST_DRAWN]
     elif picture.dots.placed.is_weighted:
-        order = np.argsort(-picture.dots.areas, kind="stable")
+        order = np.argsort(-picture.dots.areas_of(order), kind="stable")
     if colouring.of_items is None:
         return order
     return order[np.argsort(classes[order] < colouring.n_proper, kind="stable")]
 
 
 def _density(
-    picture: Picture, places: Floats, colours: Floats, areas: Floats, scale: float
+    picture: Picture, places: Floats, colours: Reals, areas: Floats, scale: float
 ) -> Floats:
     """Each pixel has the colour of one of its dots, and is the more opaque the more they are."""
     n_columns, n_rows = np.ceil(picture.extent * scale * _PIXELS_PER_POINT).astype(int)

@@ -201,4 +201,5 @@ class Sheet:
         picture, corners = self._picture, spots[:, None] + _CORNERS * half
         if unit is not None and picture.has_cells:
             return picture.cells.holds(corners - picture.cells.centres[unit]).all(axis=1)
-        return np.all((corners > picture.bounds[0]) & (corners < picture.bounds[1]), axis=(1, 2))
+        inside = (corners > picture.bounds[0]) & (corners < picture.bounds[1])
+        return inside.reshape(len(spots), -1).sum(axis=1) == _CORNERS.size

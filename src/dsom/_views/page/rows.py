@@ -57,7 +57,7 @@ class Rows:
             "starts": pack(np.searchsorted(units[rows], np.arange(n_units + 1))),
             "columns": columns,
             "places": [pack(on_the_sheet(view, view.dots.places[rows]).T) for view in scene.views],
-            "radii": pack(np.rint(32 * dots.areas[rows] ** 0.5)) if weighted else None,
+            "radii": pack(np.rint(32 * dots.areas_of(rows) ** 0.5)) if weighted else None,
             "sharing": None if share.marks is None else pack(np.asarray(share.of_items)[rows]),
             "neighbours": None if self.neighbours is None or not has_room
             else pack(np.argsort(rows)[self.neighbours[rows, :_N_NEIGHBOURS]]),

@@ -168,10 +168,10 @@ def ramp_of(scale: Scale) -> list[Swatch]:
     return list(map(Swatch, scale.names(), steps(colours.NUMBERS, scale.n_steps)))
 
 
-def _with_leftovers(codes: Indices, n_proper: int, n_rare: int) -> tuple[Indices, list[Swatch]]:
+def _with_leftovers(codes: Indices, n_proper: int, n_rare: int) -> tuple[np.ndarray, list[Swatch]]:
     more = [Swatch(f"({n_rare:,} more)", colours.OTHER)] * bool(n_rare)
     gap = [Swatch("(no value)", colours.MISSING)] * bool((codes == NONE).any())
-    return np.where(codes == NONE, n_proper + len(more), codes), more + gap
+    return np.where(codes == NONE, n_proper + len(more), codes).astype(np.int16), more + gap
 
 
 def _categories(column: Column, weights: Floats, most: int) -> tuple[Indices, list[str], int]:

@@ -1,7 +1,6 @@
 """A dot for each item. Lengths are in widths of a cell."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -27,10 +26,11 @@ class Dots:
     def diameter(self) -> float:
         return DOT * spacing_of(self.placed.units)
 
-    @cached_property
-    def areas(self) -> Floats:
-        weights = self.placed.weights / self.placed.weights.max()
-        return np.clip(weights / weights.mean(), _LEAST_AREA, _MOST_AREA)
+    def areas_of(self, rows: Indices) -> Floats:
+        weights, heaviest = self.placed.weights, self.placed.weights.max()
+        return np.clip(
+            weights[rows] / heaviest / np.mean(weights / heaviest), _LEAST_AREA, _MOST_AREA
+        )
 
     def notes(self) -> list[str]:
         notes = ["A dot is one item" + ", sized by weight" * self.placed.is_weighted]
@@ -50,7 +50,7 @@ def dots_of(
     if view.is_free:
         middles = np.column_stack([placed.means(along) for along in places.T])
         anchors = np.where(np.isnan(middles), anchors, middles)
-    return Dots(name, places / view.width, placed, anchors, True)
+    return Dots(name, places if view.width == 1 else places / view.width, placed, anchors, True)
 
 
 def _sunflowers(units: Indices, classes: Indices) -> Floats:

@@ -54,7 +54,8 @@ class Picture:
         """The top left and the bottom right corner."""
         if self.has_cells:
             return self.cells.bounds
-        places = np.vstack([self.dots.places, *([self.new.places] if self.new else [])])
+        ends = [self.dots.places.min(axis=0), self.dots.places.max(axis=0)]
+        places = np.vstack([*ends, *([self.new.places] if self.new else [])])
         low, high = places.min(axis=0), places.max(axis=0)
         margin = np.maximum(
             0.04 * (high - low).max() + 0.1, ((high - low).max() / 3 - (high - low)) / 2
