@@ -129,7 +129,7 @@ def _without_matrix(
     every = np.arange(len(rows))
     held_out = hold_out(part.weights / scale, np.delete(every, given), rng)
     usable = np.delete(every, held_out)
-    sizes = sizes_for(len(usable), n_units, params.effort * metric.effort_share)
+    sizes = sizes_for(len(usable), n_units, params.effort, metric.effort_share)
     require_memory(
         8 * sizes.initial**2 + training_bytes(sizes.evaluated, n_units),
         f"Training {n_units:,} units against {sizes.evaluated:,} items",

@@ -83,7 +83,7 @@ def _data_bytes(content: Matrix | Items) -> float:
 def _training(part: TrainingSet, n_units: int, effort: float) -> _Work:
     if part.streams:
         share = getattr(getattr(part.dataset.content, "metric", None), "effort_share", 1)
-        sizes = sizes_for(len(part.chosen), n_units, effort * share)
+        sizes = sizes_for(len(part.chosen), n_units, effort, share)
         n_bytes = 8 * sizes.initial**2 + 12 * sizes.evaluated * n_units
         return _Work(n_bytes, sizes.evaluated, sizes.n_pairs(n_units))
     matrix = _matrix(part)

@@ -39,7 +39,7 @@ _TILE = 2**16
 _OF_BITS = ("jaccard", *_BINARY)
 _TRANSFORMED = ("hellinger", "haversine", "jaccard", "seuclidean")
 _SINGLE = set(map(np.dtype, ["float32", "float16", "int8", "uint8", "int16", "uint16", "bool"]))
-_USUAL_WIDTH = 280
+_USUAL_WIDTH = 300
 _MOST_CELLS_SEEN = 2_000_000  # to judge the features' scales
 
 

@@ -30,7 +30,8 @@ class GowerMetric(Metric):
     name: str = "gower"
     schema: Schema = field(default_factory=Schema)
     proportions: bool = False
-    divides: bool = True  # see `gower_block`; large tables do not
+    # Large tables multiply by the inverse of a range, which is quicker and other in the last bit.
+    divides: bool = True
 
     def __post_init__(self) -> None:
         # A file of format 2 has no schema. What it learnt as categories, dates too, stays so.
@@ -80,7 +81,9 @@ class GowerMetric(Metric):
         return np.isfinite(batch).mean(axis=1)
 
     def between(self, rows: Batch, columns: Batch, dtype: Any, n_jobs: int | None) -> Reals:
-        arrays = read_only(rows), read_only(columns), np.array(self.ranges), self.divides
+        spans = np.array(self.ranges, np.float64)
+        factors = np.divide(not self.divides, spans, out=np.zeros(len(spans)), where=spans > 1e-300)
+        arrays = read_only(rows), read_only(columns), spans, factors
         shape = len(rows), len(columns)
         return run_kernel(gower_block, shape, dtype, len(self.ranges), n_jobs, *arrays)
 

@@ -37,10 +37,11 @@ class Sample(NamedTuple):
     weights: Floats  # for how much of the whole each stands
 
 
-def sizes_for(n_items: int, n_units: int, effort: float) -> SampleSizes:
-    """The number of distances grows in proportion to the effort, and not with N."""
-    scale = effort**0.5
-    initial = min(n_items, max(round(_INITIAL * min(1, scale)), 2 * n_units))
+def sizes_for(n_items: int, n_units: int, effort: float, share: float = 1.0) -> SampleSizes:
+    """The number of distances grows in proportion to the effort, and not with N. A metric may ask
+    for only a ``share`` of the streamed ones."""
+    scale = (effort * share) ** 0.5
+    initial = min(n_items, max(round(_INITIAL * min(1, effort**0.5)), 2 * n_units))
     evaluated = min(n_items, max(round(_EVALUATED * scale), initial, round(20 * n_units * scale)))
     offers = max(round(_CANDIDATES * scale), 2 * n_units)
     return SampleSizes(
