@@ -17,6 +17,9 @@ from dsom._kernels.fast.verifying import reduce_stacks
 from dsom._kernels.paper.sums import Terms
 from dsom._kernels.refine.annealing import anneal
 from dsom._kernels.runtime.jit import awaits_compiling
+from dsom._measures.quality import dot_ranks
+from dsom._training.embedding.forces import Neighbours, settle
+from dsom._training.embedding.views import grid_view
 from dsom._training.fast import FastSteps
 from dsom._training.refine.annealing import Annealer, strain_of
 from dsom._training.topology import Topology
@@ -48,13 +51,16 @@ def _start() -> subprocess.Popen[bytes]:
 
 
 def compile_later_kernels() -> None:
-    """For a float64 matrix: representation and annealing, while the caller is at assignment and
-    swaps."""
+    """For a float64 matrix: representation, annealing and the items' places, while the caller
+    is at assignment and swaps."""
     topology, team, units = Topology(Grid.hexagonal(2, 2)), Team(1), np.arange(4)
     matrix, shares, bonds = read_only(1 - np.eye(4)), np.full(4, 0.25), np.zeros((4, 4), np.float32)
     FastSteps(Terms(matrix, shares, True), topology, team).represent(units, units, shares > 0, 1.0)
     annealer = Annealer(topology, strain_of(topology.grid), bonds, bonds, shares)
     annealer.begin(np.random.default_rng(0), team)()
+    view, nearest = grid_view(topology.grid), Neighbours(np.tile(units, (4, 1)), matrix == 0)
+    places = settle(view, units, nearest, np.random.default_rng(0), team)
+    dot_ranks(matrix, units, places, places, view, 1)
 
 
 if __name__ == "__main__":

@@ -193,6 +193,9 @@ def test_new_items_get_a_category_a_number_or_a_date_and_are_marked(capsys):
     assert result.predict(new, infer="grade").grade_confidence.max() < 0.8
     ax = dsom.open_map("map", new="placed.tsv", view="free").plot()
     np.testing.assert_array_equal(ax.collections[1].get_offsets(), placed[["free_x", "free_y"]])
+    placed.to_csv("saved.csv", sep=";", decimal=",", encoding="utf-16", index=False)
+    again = dsom.open_map("map", new="saved.csv", view="free").plot()
+    np.testing.assert_array_equal(again.collections[1].get_offsets(), placed[["free_x", "free_y"]])
     run("draw map --out again --new placed.tsv")
     with pytest.raises(ValueError, match="placed on another map"):
         dsom.make_map("table.csv", **OPTIONS, grid="2x2").plot(new=placed)

@@ -32,6 +32,7 @@ class Vote:
         known = ~np.isnan(column.values) & (weights > 0)
         self._weights = weights * known / weights[known].mean()
         self.usual = self._usual(known)
+        self._reach = np.abs(column.values[known] - self.usual).max() or 1.0  # squares may overflow
         self._ballots = self._cast()
         self._tallies = self._add_up(units, n_units)
         self._sizes = np.bincount(units, self._weights, n_units)
@@ -48,7 +49,7 @@ class Vote:
         from scipy.sparse import csr_array
 
         if self.column.is_quantity:
-            centred = np.nan_to_num(self.column.values - self.usual)
+            centred = np.nan_to_num(self.column.values - self.usual) / self._reach
             return csr_array(self._weights[:, None] * centred[:, None] ** np.arange(3))
         cells = np.arange(len(self._units)), self.column.codes.clip(0)
         return csr_array((self._weights, cells), (len(self._units), len(self.column.levels)))
@@ -99,7 +100,7 @@ class Vote:
         confidence = (
             1 - np.sqrt(np.minimum(spread / whole, 1)) if whole > 0 else np.ones(len(total))
         )
-        return Guesses(self.usual + close[:, 1] / close[:, 0], confidence)
+        return Guesses(self.usual + self._reach * close[:, 1] / close[:, 0], confidence)
 
     def check(self, rows: Indices, nearest: NearestUnits) -> dict[str, float]:
         """How well these training rows are guessed from the others, and by always the usual value:

@@ -66,7 +66,9 @@ class Traits:
             np.minimum.at(self._extremes[1, place], own, -values)
             if len(values):
                 centred = values - np.average(values, weights=counted)
-                self._deviations[place] = np.average(centred**2, weights=counted) ** 0.5 or 1
+                reach = np.abs(centred).max() or 1.0  # the squares themselves may overflow
+                spread = np.average((centred / reach) ** 2, weights=counted) ** 0.5
+                self._deviations[place] = reach * spread or 1
         self._starts = np.cumsum([0, *(tally.shape[1] for tally in tallies)])
         self._column_of = np.repeat(np.arange(len(columns)), np.diff(self._starts))
         self._tallies = np.hstack([np.empty((n_units, 0)), *tallies])

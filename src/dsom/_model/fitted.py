@@ -11,7 +11,8 @@ from dsom._data.matrix import numbered
 from dsom._data.metrics.base import Batch, Metric
 from dsom._grid import Grid
 from dsom._training.class_pairs import ClassPairs, class_shares, squared_gaps
-from dsom._training.embedding.views import View, free_centres, free_view, grid_view
+from dsom._training.embedding.free_centres import free_centres
+from dsom._training.embedding.views import View, free_view, grid_view
 from dsom._training.loop import History
 from dsom._training.relational import Means
 from dsom._training.topology import Topology

@@ -30,12 +30,12 @@ from dsom._pipeline.details import Details
 from dsom._pipeline.features import Features
 from dsom._pipeline.inputs import Metadata, is_path, load_data, load_metadata
 from dsom._pipeline.options import Options, as_json
+from dsom._pipeline.placed import read_placed
 from dsom._pipeline.result import MapResult
 from dsom._pipeline.tables import (
     append,
     append_places,
     item_table,
-    read_placed,
     unit_table,
     warn_of_incomplete,
 )
@@ -114,7 +114,7 @@ def summarise(
     fitted = replace(fitted, embedding=embedding._replace(neighbours=None))
     som = estimator_of(fitted, options.jobs)
     result = MapResult(som, items, units, summary, None, metadata.given, details)
-    result._new = read_placed(options.new, fitted.prototype_names)
+    result._new = read_placed(options.new, fitted)
     set_clusters(result, from_data(evaluation, part))
     return result
 

@@ -23,8 +23,9 @@ from dsom._pipeline.colour_by import find_colouring
 from dsom._pipeline.details import Details, load_details
 from dsom._pipeline.inputs import load_metadata, with_types
 from dsom._pipeline.options import DRAWING, Options, as_json
+from dsom._pipeline.placed import read_placed
 from dsom._pipeline.result import MapResult, with_rows_of
-from dsom._pipeline.tables import append, read_placed
+from dsom._pipeline.tables import append
 from dsom._pipeline.tsv import read_tsv
 from dsom._reading.table.items import notation_of
 
@@ -67,7 +68,7 @@ def open_map(folder: str | os.PathLike[str], **options: Any) -> MapResult:
     if "colour_by" not in changed and summary["colour_by"] == "cluster" and not summary["clusters"]:
         summary["colour_by"] = None
     result.som.view = summary["view"]
-    result._new = read_placed(given.new, result.units.prototype.tolist())
+    result._new = read_placed(given.new, result.som._map)
     result.som._map = replace(
         result.som._map, settings=result.som._map.settings | {"view": summary["view"]}
     )

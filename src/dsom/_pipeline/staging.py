@@ -14,7 +14,7 @@ from dsom._model.hyperparameters import check_view
 from dsom._pipeline.colour_by import find_colouring
 from dsom._pipeline.features import MOST_SHOWN
 from dsom._pipeline.options import Options
-from dsom._pipeline.tables import read_placed
+from dsom._pipeline.placed import read_placed
 from dsom._training.embedding.views import VIEWS
 from dsom._views.scene import colourings
 from dsom._views.scene.captions import are_serial, captions, ems, trimmed
@@ -185,4 +185,4 @@ class Stage:
 
     @cached_property
     def _new_table(self) -> pd.DataFrame | None:
-        return read_placed(self._options["new"], self._result.units.prototype.tolist())
+        return read_placed(self._options["new"], self._fitted)

@@ -14,7 +14,6 @@ from dsom._model.fitted import FittedMap
 from dsom._model.placing import NearestUnits, Placement, place
 from dsom._pipeline.inputs import is_path, load_new_items
 from dsom._pipeline.options import Options
-from dsom._pipeline.tsv import read_tsv
 from dsom._reading.table.columns import distinct_names
 from dsom._training.embedding.views import VIEWS
 
@@ -95,20 +94,3 @@ def _warn_of_far_items(far: pd.DataFrame, fence: float) -> None:
             f"See the column 'far'.",
             stacklevel=4,
         )
-
-
-def read_placed(new: Any, prototypes: list[str]) -> pd.DataFrame | None:
-    """What `predict` gave. It must be of the map that has these prototypes."""
-    if new is None:
-        return None
-    table, name = (read_tsv(new), new) if is_path(new) else (new, "new")
-    remedy = "Give what `dsom predict` wrote, or `predict` returned, for this map."
-    if not isinstance(table, pd.DataFrame) or not {"item", "unit", "prototype"} <= set(table):
-        raise InputError(f"{name} lacks the columns item, unit and prototype. {remedy}")
-    numeric = table.columns.intersection(["unit", *PLACE_COLUMNS])
-    table = table.assign(**{n: pd.to_numeric(table[n], errors="coerce") for n in numeric})
-    if not np.isfinite(table[numeric].to_numpy(float)).all():
-        raise InputError(f"{name} has a unit or a place that is not a number. {remedy}")
-    if not table.unit.map(dict(enumerate(prototypes))).eq(table.prototype.map(str)).all():
-        raise InputError(f"The items of {name} were placed on another map. {remedy}")
-    return table if len(table) else None

@@ -51,9 +51,9 @@ def read_tsv(path: str | os.PathLike[str]) -> pd.DataFrame:
         raise InputError(f"{path} is not a table as dsom writes them. Write it again.") from error
     for name in table:
         if (marked := table[name].str.startswith("'")).any():
-            table.loc[marked, name] = table[name][marked].map(_unmarked)
-    return table.rename(columns=_unmarked)
+            table.loc[marked, name] = table[name][marked].map(unmarked)
+    return table.rename(columns=unmarked)
 
 
-def _unmarked(cell: str) -> str:
+def unmarked(cell: str) -> str:
     return cell.removeprefix("'") if _FORMULA.match(cell) else cell

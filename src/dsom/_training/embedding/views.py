@@ -10,7 +10,6 @@ from dsom._grid import Grid
 
 VIEWS = ("grid", "free")
 _INSIDE = 0.985  # of the way to a wall, so that rounding leaves an item in its cell
-_MOST_PIVOTS = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,55 +75,6 @@ def grid_view(grid: Grid) -> View:
 def free_view(centres: Floats) -> View:
     """Each item stays within 0.8 of its unit, where 1 is the usual gap between units."""
     return View(centres, 1.0, np.empty((0, 2)), 0.8, np.zeros(2), is_free=True)
-
-
-def free_centres(grid: Grid, gaps: Floats, sizes: Floats) -> Floats:
-    """Places for the units whose distances follow ``gaps``, by weighted stress majorisation
-    (SMACOF) from the grid. No step calls BLAS, whose rounding depends on the threads."""
-    home = (grid.positions - grid.positions.mean(axis=0)) / grid_view(grid).width
-    used = np.flatnonzero(sizes)
-    pivots = used[:: 1 + (len(used) - 1) // _MOST_PIVOTS]
-    # The root keeps a few heavy units from deciding alone, and light ones from being ignored.
-    shares = np.sqrt(sizes[pivots]) / np.sqrt(sizes[pivots]).sum()
-    targets, weights = gaps[:, pivots], np.outer(sizes > 0, shares)
-    weights[pivots, np.arange(len(pivots))] = 0
-    if not (weights * targets).any():
-        return home
-    # Off the line of a single row, and apart where a graph has two units on one spot.
-    points = home + np.random.default_rng(0).normal(0, 0.05, home.shape)
-
-    def mean(values: Floats) -> float:
-        return float(np.average(values, weights=weights))
-
-    def spans() -> Floats:
-        dx, dy = (points[:, None, axis] - points[pivots, axis] for axis in (0, 1))
-        return np.sqrt(dx * dx + dy * dy + 1e-18)
-
-    wanted = targets = targets * (mean(spans()) / mean(targets))
-    usual, spread = mean(targets), mean(np.square(targets - mean(targets))) ** 0.5
-    for step in range(max(50, min(400, 2_000_000 // targets.size))):
-        now = spans()
-        if step >= 20 and step % 10 == 0 and spread:
-            # In many dimensions all gaps are much alike, which would force the units into a ring.
-            # So their spread is stretched, a quarter of the way to that of the plane.
-            stretch = mean(np.square(now / mean(now) - 1)) ** 0.5 * usual / spread
-            wanted = np.maximum(usual + (targets - usual) * (3 + min(stretch, 9)) / 4, 0)
-        pulls = shares * wanted / now
-        pulls[pivots, np.arange(len(pivots))] = 0
-        points = pulls.sum(axis=1)[:, None] * points - np.einsum("up,pa->ua", pulls, points[pivots])
-    points = _turned(points - points[used].mean(axis=0), home, sizes > 0)
-    apart = np.sort(np.hypot(*(points[pivots, None] - points[used]).T), axis=0)
-    # Tight groups would otherwise shrink every item's room to a speck.
-    gap = max(float(np.median(apart[min(3, len(used) - 1)])), 0.8)
-    return np.round(points / gap, 4)
-
-
-def _turned(points: Floats, towards: Floats, counted: np.ndarray) -> Floats:
-    """Rotated, and mirrored if that fits better (Procrustes)."""
-    given, wanted = (plane[:, 0] + 1j * plane[:, 1] for plane in (points, towards))
-    given = max(given, given.conj(), key=lambda z: abs((wanted * z.conj())[counted].sum()))
-    turned = given * np.exp(1j * np.angle((wanted * given.conj())[counted].sum()))
-    return np.column_stack([turned.real, turned.imag])
 
 
 def _disc_width(positions: Floats) -> float:

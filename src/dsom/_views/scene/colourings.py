@@ -40,8 +40,9 @@ class WeightedUnits(NamedTuple):
     def means(self, values: Floats) -> Floats:
         """Of each unit's items that have a value."""
         known = np.isfinite(values)
-        counted = self._replace(weights=self.weights * known).sizes
-        sums = self._replace(weights=self.weights * np.where(known, values, 0)).sizes
+        shares = self.weights / self.weights.max() * known
+        counted = self._replace(weights=shares).sizes
+        sums = self._replace(weights=shares * np.where(known, values, 0)).sizes
         return sums / np.where(counted > 0, counted, np.nan)
 
 
