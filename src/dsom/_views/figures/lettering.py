@@ -200,6 +200,6 @@ class Sheet:
     def _is_inside(self, spots: Floats, half: Floats, unit: int | None = None) -> np.ndarray:
         picture, corners = self._picture, spots[:, None] + _CORNERS * half
         if unit is not None and picture.has_cells:
-            return picture.cells.holds(corners - picture.cells.centres[unit]).all(axis=1)
+            return picture.cells.holds(corners - picture.cells.centres[unit]).min(axis=1)
         inside = (corners > picture.bounds[0]) & (corners < picture.bounds[1])
         return inside.reshape(len(spots), -1).sum(axis=1) == _CORNERS.size
