@@ -86,7 +86,9 @@ def _rows_to_settle(part: TrainingSet, units: Indices, rng: np.random.Generator)
     rows = rows[np.argsort(units[rows] + (is_copy + rng.random(len(rows))) / 2.1)]
     sizes = np.bincount(units[rows])
     ranks = np.arange(len(rows)) - np.repeat(sizes.cumsum() - sizes, sizes)
-    most = int(np.searchsorted(np.bincount(ranks).cumsum(), MOST_SETTLED, "right"))
+    # Where most rows will only follow, more that settle would hardly show.
+    budget = MOST_SETTLED // (1 + (len(rows) > 4 * MOST_SETTLED))
+    most = max(1, int(np.searchsorted(np.bincount(ranks).cumsum(), budget, "right")))
     return rows[ranks < (min(most, _MOST_IN_A_UNIT) if part.streams else most)]
 
 
