@@ -100,6 +100,7 @@ def summarise(
         "u_matrix": units.u_matrix.tolist(),
         "n_features": len(features.names),
     }
+    details = _details(evaluation, dataset, features, options)
     items = item_table(fitted, dataset.labels, Placement(rows.units, rows.distances))
     items = pd.concat([items, metadata.typed], axis=1)
     if dataset.weights is not None:
@@ -110,7 +111,6 @@ def summarise(
         summary["n_incomplete"] = fitted.n_incomplete
         summary["trust"] += warn_of_incomplete(fitted.n_incomplete, len(items))
     append_places(items, embedding.places)
-    details = _details(evaluation, dataset, features, options)
     fitted = replace(fitted, embedding=embedding._replace(neighbours=None))
     som = estimator_of(fitted, options.jobs)
     result = MapResult(som, items, units, summary, None, metadata.given, details)

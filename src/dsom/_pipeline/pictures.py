@@ -33,13 +33,13 @@ _IN_A_FILE, _IN_A_NOTEBOOK = 45_000_000, 3_000_000
 
 def write_pictures(result: "MapResult", folder: Path) -> None:
     stage, tree = Stage(result), _tree(result)
+    if result._features().size:
+        with saved_as(folder / "planes.png") as figure:
+            _draw_planes(figure, result, stage, None)
     scene = stage.scene(_IN_A_FILE)
     kinds = list(filter(None, ["png", result.summary["figure"]]))
     with saved_as(*(folder / f"map.{kind}" for kind in kinds)) as figure:
         show_map(scene.picture, figure=figure)
-    if result._features().size:
-        with saved_as(folder / "planes.png") as figure:
-            _draw_planes(figure, result, stage, None)
     if result.clusters is not None:
         with saved_as(folder / "clusters.png") as figure:
             _draw_clusters(figure, result, scene, tree)

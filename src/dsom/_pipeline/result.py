@@ -191,7 +191,8 @@ class MapResult:
 
     def _units_and_weights(self) -> tuple[Indices, Floats]:
         weighted = "weight" in self.units
-        weights = self.items.weight.to_numpy(float) if weighted else np.ones(len(self.items))
+        ones = np.broadcast_to(1.0, len(self.items))  # which take no memory
+        weights = self.items.weight.to_numpy(float) if weighted else ones
         return self.items.unit.to_numpy(), weights
 
     def _columns(self, n_features: int = 0, scale: str = "auto") -> list[Column]:
