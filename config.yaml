@@ -8,8 +8,8 @@ iterations: 100
 # null goes from half the grid's diameter to 0.25.
 radius: null
 
-# single: one timed run; if it is under six seconds, the median of two to seven.
-# paper: a discarded run, then the median of five. Steadier, and about three times as long.
+# single: one timed run; if it is short, the median of up to nine.
+# paper: a discarded run, then the median of five. It takes about four times as long.
 protocol: single
 
 # partial_sums is the reference for every speed-up.
@@ -37,6 +37,12 @@ cells:
 # The cells of the target `quick`.
 quick:
   - { dataset: uniform-500, grids: [7x7, 10x10] }
+  - { dataset: stems, grids: [7x7] }
+# Those of the cells above on which the Median Neural Gas runs too; `quick` takes the first.
+# It takes about N × N × M / 10,000,000 seconds.
+gas:
+  - { dataset: uniform-500, grids: [7x7, 10x10] }
+  - { dataset: uniform-1000, grids: [7x7] }
   - { dataset: stems, grids: [7x7] }
 
 # Radius schedules on which to take the paper's counts again, each as

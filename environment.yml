@@ -3,7 +3,7 @@ name: dsom
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11,<3.16
+  - python>=3.11,<3.14 # immutables, which Snakemake needs, has no wheel for 3.14
   - pip
   - pip:
       - biopython>=1.84

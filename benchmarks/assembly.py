@@ -13,8 +13,8 @@ from benchmarks.common import Row
 # Cached code cannot be inspected, so a process with an empty cache compiles it again.
 _PROGRAM = """
 import json, numba, sys
-from dsom._study.cells import warm_up
-warm_up("fast")
+from dsom._study.cells import compile_family
+compile_family("fast")
 modules = [module for name, module in sys.modules.items() if name.startswith("dsom._kernels.")]
 found = {name: getattr(v, "lead", v) for module in modules for name, v in vars(module).items()}
 print(json.dumps({name: "".join(found[name].inspect_asm().values()) for name in sys.argv[1:]}))

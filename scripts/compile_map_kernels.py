@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import _checkout  # noqa: F401
+
 from dsom._base.collector import collect_rarely
 from dsom._study.files import log_to, write_record
 from dsom._study.machine import versions

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import _checkout  # noqa: F401
 import pandas as pd
 
 from dsom._study import figures, results

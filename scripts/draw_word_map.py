@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import _checkout  # noqa: F401
+
 from dsom import plot
 from dsom._estimators import load
 from dsom._study.files import log_to, read_words

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import _checkout  # noqa: F401
 import pandas as pd
 
 from dsom._study import findings
@@ -17,7 +18,7 @@ log_to(snakemake.log[0])
 inputs, outputs = snakemake.input, snakemake.output
 timings = pd.read_table(inputs.timings)
 published = published_timings(pd.read_table(RESOURCES / "published.tsv"))
-claims = judge(timings, pd.read_table(inputs.counts), published)
+claims = judge(timings, pd.read_table(inputs.counts), pd.read_table(inputs.gas), published)
 claims.to_csv(outputs.table, sep="\t", index=False)
 
 summary = findings.headline(claims, timings, published)

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+import _checkout  # noqa: F401
 import numpy as np
 
 from dsom._study.files import log_to, read_words

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+import _checkout  # noqa: F401
 import pandas as pd
 
 from dsom._study import results, tables
@@ -12,15 +13,19 @@ if TYPE_CHECKING:
 
 log_to(snakemake.log[0])
 inputs, outputs = snakemake.input, snakemake.output
-timings = results.timings(read_records(inputs.cells), pd.read_table(RESOURCES / "published.tsv"))
+published = pd.read_table(RESOURCES / "published.tsv")
+timings, gas = results.part_from_gas(
+    results.timings(read_records(inputs.cells), published, read_records(inputs.controls))
+)
 counts = results.counts(
     read_records(inputs.counts), pd.read_table(RESOURCES / "published_counts.tsv")
 )
-timings.to_csv(outputs.timings, sep="\t", index=False, float_format="%.6g")
-counts.to_csv(outputs.counts, sep="\t", index=False, float_format="%.6g")
+for table, path in ((timings, outputs.timings), (counts, outputs.counts), (gas, outputs.gas)):
+    table.to_csv(path, sep="\t", index=False, float_format="%.6g")
 
-arranged = tables.build_tables(timings, counts, [len(read_words(path)) for path in inputs.lists])
-note = tables.describe(timings)
+sizes = [len(read_words(path)) for path in inputs.lists]
+arranged = tables.build_tables(timings, counts, gas, sizes)
+note = f"{tables.describe(timings)} {tables.KEY}"
 write_text(outputs.markdown, tables.as_markdown(arranged, note))
 write_text(outputs.latex, tables.as_latex(arranged, note))
 write_text(outputs.html, tables.as_html(arranged, note))

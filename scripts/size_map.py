@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import _checkout  # noqa: F401
+
 from dsom._base.progress import saying_on_stderr
 from dsom._study.files import entry_of, log_to, write_record
 from dsom._workflow.sizing import size_jobs

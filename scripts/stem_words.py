@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import _checkout  # noqa: F401
+
 from dsom._study.files import log_to, read_words, write_words
 from dsom._study.words import porter_stems
 

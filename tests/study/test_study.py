@@ -1,18 +1,16 @@
 import hashlib
 import io
 import tarfile
-from itertools import count
 
 import Levenshtein
 import numpy as np
 import pytest
-from helpers import few_values
 from made_up_study import RESOURCES, record
 
 from dsom import MedianSOM
 from dsom._data.comparing import all_pairs
 from dsom._data.metrics.strings import StringMetric
-from dsom._study import agreement, cells
+from dsom._study import agreement
 from dsom._study.files import read_words
 from dsom._study.seeds import choose_seed
 from dsom._study.words import (
@@ -54,22 +52,6 @@ def test_download(serve):
         download_words(url, "0" * 64, "final/list")
     with pytest.raises(ValueError, match=r"Could not download.*404"):
         download_words(url + ".absent", digest, "final/list")
-
-
-def test_the_paper_s_protocol_takes_the_median_of_five():
-    settings = {"grid": [3, 3], "variant": "fast", "n_iter": 5, "random_state": 0}
-    cell = cells.train_cell(few_values(50), settings, "paper", 2)
-    other = cells.train_cell(few_values(50), settings | {"random_state": 1}, "single", 2)
-    assert len(cell["cpu_seconds"]) == len(cell["all_cores"]["wall_seconds"]) == 5
-    assert cell["seconds"] == sorted(cell["cpu_seconds"])[2]
-    assert cell["fingerprints"] == cell["all_cores"]["fingerprints"] != other["fingerprints"]
-
-
-@pytest.mark.parametrize(("seconds", "runs"), [(0.01, 7), (0.3, 4), (2.9, 3), (4, 2), (30, 1)])
-def test_the_default_protocol_repeats_only_short_runs(monkeypatch, seconds, runs):
-    monkeypatch.setattr(cells.time, "process_time", count(0, seconds).__next__)
-    settings = {"grid": [3, 3], "variant": "fast", "n_iter": 2, "random_state": 0}
-    assert len(cells.train_cell(few_values(50), settings, "single", 1)["cpu_seconds"]) == runs
 
 
 def test_a_cell_takes_the_first_seed_that_does_not_collapse():

@@ -16,11 +16,11 @@ ENVIRONMENT = str(CHECKOUT / "environment.yml")
 if not SOURCE.is_dir():
     raise WorkflowError("dsom's rules run the code beside them. Clone it, and name that Snakefile.")
 
-# Jobs must run the code that `code_digest` read, whichever dsom is installed.
+# As scripts/_checkout.py does for the jobs.
 sys.path.insert(0, str(SOURCE))
-os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [str(SOURCE), os.getenv("PYTHONPATH")])))
 
 from dsom._pipeline.options import Options, files_written
+from dsom._study.names import GAS
 
 # Each option of `dsom map`, under each of its spellings. The workflow itself sets two.
 OPTIONS = {
@@ -70,7 +70,7 @@ wildcard_constraints:
     size=r"[1-9]\d*",
     dataset=r"words|stems|uniform-[1-9]\d*",
     grid=r"[1-9]\d*x[1-9]\d*",
-    variant="naive|partial_sums|early_stopping|bb_(single|full|short|ordered|memo)|fast",
+    variant="naive|partial_sums|early_stopping|bb_(single|full|short|ordered|memo)|fast|gas_(exhaustive|bb)",
     method="|".join(METHODS),
     family="|".join(FAMILIES),
     name=r"\w[\w.-]*",
@@ -111,6 +111,32 @@ def cell_files(wildcards):
         for variant in dict.fromkeys(config["variants"] + affordable):
             files.append(f"results/cells/{dataset}/{grid}/{variant}.json")
     return files
+
+
+def gas_files(wildcards):
+    """The slice takes only the first of its cells that the gas has."""
+    cells = [cell for cell in cells_of("gas") if cell in cells_of(wildcards.scope)]
+    return [
+        f"results/gas/{dataset}/{grid}/{variant}.json"
+        for dataset, grid in (cells if wildcards.scope == "study" else cells[:1])
+        for variant in GAS
+    ]
+
+
+def control_files(wildcards):
+    """A fifth of the cells, from among the quicker ones, are timed twice."""
+
+    def cost(cell):
+        n_items, n_units = sizes_of(*cell)
+        return n_items**2 + n_items * n_units**2
+
+    cells = sorted(cells_of(wildcards.scope), key=cost)
+    return [
+        f"results/controls/{dataset}/{grid}/{variant}.json"
+        for dataset, grid in cells[len(cells) * 4 // 7 :: -3]
+        for variant in config["variants"]
+        if variant != "naive"
+    ]
 
 
 def count_files(wildcards):

@@ -34,13 +34,14 @@ def memory_mb(n_items, n_units=0, matrices=1):
 
 def minutes(n_items, n_units=0, variant="fast", runs=1):
     """The cost model at 5 ns an operation, several times what a current core needs."""
-    per_unit = {"naive": n_items**2, "fast": n_items * n_units / 20}
+    per_unit = dict.fromkeys(["naive", *GAS], n_items**2) | {"fast": n_items * n_units / 20}
     operations = n_items**2 + n_units * per_unit.get(variant, n_items * n_units)
     return 5 + int(runs * config["iterations"] * operations * 5e-9 / 60)
 
 
 def cell_memory(wildcards):
-    return memory_mb(*sizes_of(wildcards.dataset, wildcards.grid))
+    copies = 2 if wildcards.get("variant") in GAS else 1
+    return memory_mb(*sizes_of(wildcards.dataset, wildcards.grid), matrices=copies)
 
 
 def cell_minutes(runs):

@@ -2,6 +2,7 @@
 rule check_agreement:
     input:
         cell_files,
+        gas_files,
     output:
         report(
             "results/{scope}/agreement.tsv",
@@ -23,7 +24,8 @@ rule check_agreement:
 rule make_tables:
     input:
         agreement="results/{scope}/agreement.tsv",
-        cells=cell_files,
+        cells=lambda w: cell_files(w) + gas_files(w),
+        controls=control_files,
         counts=count_files,
         lists=expand("results/data/{words}.txt", words=["scowl", "words", "stems"]),
     output:
@@ -42,6 +44,7 @@ rule make_tables:
             labels={"content": "every timing, tidy"},
         ),
         counts="results/{scope}/tables/counts.tsv",
+        gas="results/{scope}/tables/gas.tsv",
     log:
         "results/logs/{scope}/make_tables.log",
     localrule: True
@@ -84,6 +87,7 @@ rule judge_claims:
     input:
         timings="results/{scope}/tables/timings.tsv",
         counts="results/{scope}/tables/counts.tsv",
+        gas="results/{scope}/tables/gas.tsv",
         figure="results/{scope}/figures/speedups.png",
     output:
         table="results/{scope}/claims.tsv",

@@ -44,7 +44,7 @@ rule train_cell:
     input:
         matrix="results/matrices/{dataset}.npy",
         seed="results/seeds/{dataset}/{grid}.json",
-        kernels=lambda w: kernels_of(w.variant),
+        kernels=lambda w: sorted({kernels_of(w.variant), kernels_of("paper")}),
     output:
         "results/cells/{dataset}/{grid}/{variant}.json",
     log:
@@ -62,8 +62,25 @@ rule train_cell:
         radius=config["radius"],
         protocol=config["protocol"],
         code=lambda w: training_digest("train_cell", w.variant),
+        yardsticks=training_digest(None, "paper"),
     script:
         "../../scripts/train_cell.py"
+
+
+use rule train_cell as train_gas with:
+    output:
+        "results/gas/{dataset}/{grid}/{variant}.json",
+    log:
+        "results/logs/gas/{dataset}/{grid}/{variant}.log",
+
+
+# After all the others, so that slow drift too lies between a cell's two timings.
+use rule train_cell as time_again with:
+    output:
+        "results/controls/{dataset}/{grid}/{variant}.json",
+    log:
+        "results/logs/controls/{dataset}/{grid}/{variant}.log",
+    priority: -2
 
 
 rule count_work:

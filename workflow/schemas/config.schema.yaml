@@ -30,6 +30,7 @@ properties:
         dataset: { type: string, pattern: "^(words|stems|uniform-[1-9][0-9]*)$" }
         grids: { type: array, minItems: 1, uniqueItems: true, items: *grid }
   quick: *cells
+  gas: { <<: *cells, minItems: 0 }
   schedules:
     type: array
     minItems: 1

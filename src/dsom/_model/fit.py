@@ -101,7 +101,9 @@ def _with_matrix(
     job = f"Training {n_units:,} units on {n_items:,} items"
     require_memory(training_bytes(n_items, n_units), job, "Choose a smaller grid.")
     data = part.dataset.checked or check_matrix(part.matrix, part.weights, team)
-    problem = _problem(data, params, params.init, as_generator(params.random_state), team, observe)
+    problem = pose_problem(
+        data, params, params.init, as_generator(params.random_state), team, observe
+    )
     trained, means = (
         (_median(problem, params), None) if params.method == "median" else train_relational(problem)
     )
@@ -143,7 +145,7 @@ def _without_matrix(
         all_pairs(metric, values[rows[small.rows]], team.size), small.weights * scale, team
     )
     init = np.searchsorted(small.rows, given) if len(given) else params.init
-    problem = _problem(data, params, init, rng, team, observe)
+    problem = pose_problem(data, params, init, rng, team, observe)
     prototypes, history = train(steps_for(problem, params.variant), problem)
     start = np.searchsorted(large.rows, small.rows[Refinement(problem).k_medoids(prototypes)])
     topology = problem.topology
@@ -156,7 +158,7 @@ def _without_matrix(
     return _as_map(trained, params, large.weights * scale, class_pairs=pairs, sampling=sampling)
 
 
-def _problem(
+def pose_problem(
     data: Dissimilarities, params: Hyperparameters, init: Any, rng: np.random.Generator,
     team: Team, observe: Observer,
 ) -> Problem:  # fmt: skip

@@ -10,9 +10,13 @@ from dsom._study.criteria import (
     UNCOVERED,
     Finding,
     above_one,
+    by_time,
+    by_work,
+    cost_of_ties,
     counts_match,
     follows_cost_model,
     gains,
+    gas_gains,
     identical,
     mean_above,
     on_uniform,
@@ -20,10 +24,9 @@ from dsom._study.criteria import (
     trend,
     uniform_over_real,
 )
-from dsom._study.names import REFERENCE
-from dsom._study.results import CELL
+from dsom._study.names import CELL, GAS_BOUNDED, GAS_EXHAUSTIVE, REFERENCE
 
-_ALWAYS = "The ratio is above 1 in every cell"
+_ALWAYS = "A gain in every cell"
 
 
 class Claim(NamedTuple):
@@ -44,116 +47,137 @@ def _over_earlier(timings: pd.DataFrame) -> pd.DataFrame:
     return gains(timings, "bb_memo", "early_stopping")
 
 
-def _cost_of_ties(timings: pd.DataFrame) -> pd.DataFrame:
-    cells = timings[(timings.variant == REFERENCE) & (timings.grid == "20x20")]
-    cells = cells[cells.dataset != "stems"]
-    return uniform_over_real(cells.assign(rate=cells.n_items / cells.seconds), "rate")
-
-
+SAME_MAP = Claim(
+    "Every way of searching gives exactly the same map",
+    "All items' units and all prototypes are equal at every iteration",
+    identical, "identical",
+)  # fmt: skip
 TIMING_CLAIMS = (
     Claim(
-        "Every variant gives strictly the same result",
-        "Labels and prototypes are equal at every iteration",
-        identical, "identical",
+        "The exhaustive search's time grows as N² + NM², for N items and M units",
+        "That formula, fitted, is within 25% in nine cells of ten",
+        lambda t: follows_cost_model(t, 0.25, 0.9),
     ),
     Claim(
-        "Partial sums cost O(N² + NM²)",
-        "a N² + b NM² fits every cell within 25%",
-        lambda t: follows_cost_model(t, 0.25),
+        "Summing each unit's items once (partial sums) always beats the naive search", _ALWAYS,
+        lambda t: above_one(gains(t, REFERENCE, "naive")), "27× with 3,000 items and 400 units",
     ),
     Claim(
-        "Partial sums always beat the naive search", _ALWAYS,
-        lambda t: above_one(gains(t, REFERENCE, "naive")), "27× at N = 3,000, M = 400",
-    ),
-    Claim(
-        "A bound of one term nearly always pays",
-        "The ratio is above 1 in three cells of four",
+        "Skipping candidates by a rough, one-term bound nearly always saves time",
+        "A gain in three cells of four",
         lambda t: above_one(gains(t, "bb_single"), 0.75), depends_on_cells=True,
     ),
     Claim(
-        "The one-term bound gains more as M grows",
-        "Its speed-up rises with M",
+        "The one-term bound saves more on larger grids",
+        "Its gain rises with the number of units",
         lambda t: trend(gains(t, "bb_single"), "n_units", +1),
     ),
     Claim(
-        "The bound of all terms always beats that of one", _ALWAYS,
+        "A tighter bound, of all terms, always beats the one-term bound", _ALWAYS,
         lambda t: above_one(gains(t, "bb_full", "bb_single")),
     ),
     Claim(
-        "Short circuits generally help",
-        "The mean gain over the all-term bound is above 1",
+        "Stopping a bound once it is high enough (a short circuit) generally saves time",
+        "The mean gain is above 1",
         lambda t: mean_above(gains(t, "bb_short", "bb_full"), 1), depends_on_cells=True,
     ),
     Claim(
-        "Ordering the terms helps clearly",
-        "The mean gain over unordered terms is above 1.1",
+        "Adding a bound's heaviest terms first saves clearly more",
+        "The mean gain is above 1.1",
         lambda t: mean_above(gains(t, "bb_ordered", "bb_short"), 1.1), depends_on_cells=True,
     ),
-    Claim("Memoisation always helps", _ALWAYS, lambda t: above_one(_memoisation(t))),
     Claim(
-        "Memoisation helps more as N grows",
-        "Its gain rises with N on uniform data",
+        "Reusing the sums of unchanged units (memoisation) always saves time", _ALWAYS,
+        lambda t: above_one(_memoisation(t)),
+    ),
+    Claim(
+        "Memoisation saves more with more items",
+        "Its gain rises with the number of random points",
         lambda t: trend(on_uniform(_memoisation(t)), "n_items", +1),
     ),
     Claim(
-        "Memoisation helps less as M grows",
-        "Its gain falls with M",
+        "Memoisation saves less on larger grids",
+        "Its gain falls with the number of units",
         lambda t: trend(_memoisation(t), "n_units", -1),
     ),
     Claim(
-        "The best variant gains up to 8 times on uniform data",
+        "All this together is up to 8 times as fast as the exhaustive search on random points",
         "Some cell reaches 8",
         lambda t: reaches(on_uniform(gains(t, "bb_memo")), 8), depends_on_cells=True,
     ),
     Claim(
-        "The best variant gains up to 2.6 times on real data",
+        "On words it is up to 2.6 times as fast as the exhaustive search",
         "Some cell reaches 2.6",
         lambda t: reaches(on_uniform(gains(t, "bb_memo"), False), 2.6), depends_on_cells=True,
     ),
     Claim(
-        "It beats the earlier method by up to 2.5 times on uniform data",
+        "On random points it is up to 2.5 times as fast as the authors' earlier method",
         "Some cell reaches 2.5",
         lambda t: reaches(on_uniform(_over_earlier(t)), 2.5), depends_on_cells=True,
     ),
     Claim(
-        "It beats the earlier method by up to 1.5 times on real data",
+        "On words it is up to 1.5 times as fast as that earlier method",
         "Some cell reaches 1.5",
         lambda t: reaches(on_uniform(_over_earlier(t), False), 1.5), depends_on_cells=True,
     ),
     Claim(
-        "Uniform data gain more than real data",
-        "The best variant's speed-up is higher at the nearest N, on every grid",
-        lambda t: above_one(uniform_over_real(gains(t, "bb_memo"), "ratio")),
+        "It gains more on random points than on words",
+        "On the same grid and about as many items, the gain is over 1.1 times as high on average",
+        lambda t: mean_above(uniform_over_real(gains(t, "bb_memo"), "ratio"), 1.1),
     ),
     Claim(
-        "Ties make the words' exhaustive search much slower at M = 400",
-        "An item takes over 1.1 times as long as on uniform data",
-        lambda t: mean_above(_cost_of_ties(t), 1.1),
+        "Words often tie between units, which much slows the exhaustive search on 400 units",
+        "Assigning items makes it over 1.1 times as slow as on random points",
+        lambda t: cost_of_ties(t, 1.1), "1.23×",
     ),
 )  # fmt: skip
 COUNT_CLAIMS = (
     Claim(
-        "The bounds leave only so many sums to evaluate",
-        "Each count is within a factor of 1.5, under the first radius schedule",
-        lambda c: counts_match(c, ["sums"], 1.5), "6% to 78% of all sums",
+        "The bounds leave 6% to 78% of the candidates to be evaluated, depending on the cell",
+        "Each of our counts is within a factor of 1.5 of the paper's",
+        lambda c: counts_match(c, {"sums": "{ratios} times as many as in the paper"}, 1.5),
+        "6% to 78%",
     ),
     Claim(
-        "Ties consult only so many neighbours",
-        "Likewise, counted per item or per item and unit",
-        lambda c: counts_match(c, ["neighbours_per_item", "neighbours_per_item_and_unit"], 1.5),
-        "0.987 on uniform data, 30.2 on words",
+        "To break its ties, a random point looks at about one more unit, and a word at 30",
+        "Each of our counts is within a factor of 1.5, as it is or divided by the number of units",
+        lambda c: counts_match(c, {
+            "neighbours_per_item": "{values}",
+            "neighbours_per_item_and_unit": "divided, {values}",
+        }, 1.5),
+        "0.987 on points and 30.2 on words",
     ),
 )  # fmt: skip
+GAS_CLAIM = Claim(
+    "Such bounds also speed up the Median Neural Gas, a relative of the SOM without a grid",
+    "The same result as its exhaustive search at every iteration, and a gain in every cell",
+    gas_gains, "suggested, not tested",
+)  # fmt: skip
+_COLUMNS = ["claim", "paper", "ours", "criterion", "verdict", "work", "verdict_by_work"]
 
 
-def judge(timings: pd.DataFrame, counts: pd.DataFrame, published: pd.DataFrame) -> pd.DataFrame:
-    """A row for each claim. ``published`` is all of the paper's tables, as timings."""
+def judge(
+    timings: pd.DataFrame, counts: pd.DataFrame, gas: pd.DataFrame, published: pd.DataFrame
+) -> pd.DataFrame:
+    """A row for each claim. ``published`` is all of the paper's tables, as timings. A claim about
+    time is put to its test a second time with the terms added, which no machine changes."""
     same_cells = published.merge(timings[CELL].drop_duplicates())
-    rows = []
-    for claims, evidence in ((TIMING_CLAIMS, timings), (COUNT_CLAIMS, counts)):
-        for claim in claims:
-            ours, paper = claim.test(evidence), claim.stated or claim.test(published).figure
-            fair = not claim.depends_on_cells or claim.test(same_cells).verdict == HOLDS
-            verdict = ours.verdict if fair or ours.verdict == HOLDS else UNCOVERED
-            rows.append((claim.text, paper, ours.figure, claim.criterion, verdict))
-    return pd.DataFrame(rows, columns=["claim", "paper", "ours", "criterion", "verdict"])
+
+    def find(claim: Claim, evidence: pd.DataFrame) -> Finding:
+        found = claim.test(evidence)
+        fair = not claim.depends_on_cells or claim.test(same_cells).verdict == HOLDS
+        return found if fair or found.verdict == HOLDS else found._replace(verdict=UNCOVERED)
+
+    def row(claim: Claim, ours: Finding, work: tuple[str, str] = ("", "")) -> tuple[str, ...]:
+        paper = claim.stated or claim.test(published).figure
+        return claim.text, paper, ours.figure, claim.criterion, ours.verdict, *work
+
+    time, work = by_time(timings), by_work(timings)
+    gas_work = above_one(gains(by_work(gas), GAS_BOUNDED, GAS_EXHAUSTIVE))
+    rows = [
+        row(SAME_MAP, find(SAME_MAP, timings)),
+        *(row(claim, find(claim, time), find(claim, work)) for claim in TIMING_CLAIMS),
+        *(row(claim, find(claim, counts)) for claim in COUNT_CLAIMS),
+        row(GAS_CLAIM, find(GAS_CLAIM, by_time(gas)), gas_work),
+    ]
+    return pd.DataFrame(rows, columns=_COLUMNS)

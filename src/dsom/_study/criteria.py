@@ -1,19 +1,21 @@
 """The tests that a claim can be put to. Each reads a table of timings, ours or the paper's."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from dsom._study.cost_model import fit_cost_model
-from dsom._study.names import REFERENCE, is_uniform
-from dsom._study.results import CELL
+from dsom._study.names import CELL, GAS_BOUNDED, GAS_EXHAUSTIVE, REFERENCE, is_uniform, rounded
 
 HOLDS, FAILS, NOISE = "holds", "does not hold", "within noise"
 UNCOVERED = "not covered by these cells"
 # The uniform sets nearest in size to the word lists.
 _PEERS = {"words": "uniform-3000", "stems": "uniform-2000"}
+# To refute takes more than to confirm, since one cell of many may be enough: three standard
+# deviations instead of two, and the drift besides.
+_TO_REFUTE = 1.5
 
 
 class Finding(NamedTuple):
@@ -24,8 +26,19 @@ class Finding(NamedTuple):
 NOTHING = Finding("not measured", UNCOVERED)
 
 
+def by_time(timings: pd.DataFrame) -> pd.DataFrame:
+    """The criteria read ``seconds``, so these two put there what is to be judged."""
+    return timings.assign(seconds=timings.steady_seconds)
+
+
+def by_work(timings: pd.DataFrame) -> pd.DataFrame:
+    exact = {"noise": 0.0, "drift": 0.0, "cell_drift": 0.0, "hardware": ""}
+    tied = timings.tie_terms / timings.terms
+    return timings.assign(seconds=timings.terms, assigning=tied, **exact)
+
+
 def gains(timings: pd.DataFrame, variant: str, over: str = REFERENCE) -> pd.DataFrame:
-    """For each cell, the ``ratio`` of the two variants' speeds, and its relative ``noise``."""
+    """For each cell, the ``ratio`` of two variants' speeds, with its ``noise`` and ``drift``."""
     slow, quick = (timings[timings.variant == name] for name in (over, variant))
     return _ratios(slow, quick, [*CELL, "n_items", "n_units"], "seconds")
 
@@ -44,10 +57,10 @@ def above_one(ratios: pd.DataFrame, share: float = 1) -> Finding:
     """Whether at least this share of the ratios is above 1."""
     if ratios.empty:
         return NOTHING
-    low, high = _bounds(ratios)
+    low, high = bounds(ratios)
     wins, losses, needed = sum(low > 1), sum(high < 1), share * len(ratios)
-    figure = f"{_span(ratios.ratio)}×: above 1 in {wins} of {len(ratios)}"
-    for side, count in (("level", len(ratios) - wins - losses), ("below", losses)):
+    figure = f"{span(ratios.ratio)}×: a gain in {wins} of {len(ratios)} cells"
+    for side, count in (("level", len(ratios) - wins - losses), ("a loss", losses)):
         figure += f", {side} in {count}" if count else ""
     return Finding(figure, _verdict(wins >= needed, len(ratios) - losses < needed))
 
@@ -57,15 +70,16 @@ def mean_above(ratios: pd.DataFrame, least: float) -> Finding:
     if ratios.empty:
         return NOTHING
     mean = math.exp(np.log(ratios.ratio).mean())
-    margin = math.exp(np.linalg.norm(ratios.noise) / len(ratios))
-    figure = f"{mean:.2f}×" + (f" on average ({_span(ratios.ratio)})" if len(ratios) > 1 else "")
-    return Finding(figure, _verdict(mean / margin > least, mean * margin <= least))
+    noise = np.linalg.norm(ratios.noise) / len(ratios)
+    low, high = bounds(pd.Series({"ratio": mean, "noise": noise, "drift": ratios.drift.mean()}))
+    figure = f"{mean:.2f}×" + (f" on average ({span(ratios.ratio)})" if len(ratios) > 1 else "")
+    return Finding(figure, _verdict(low > least, high <= least))
 
 
 def reaches(ratios: pd.DataFrame, least: float) -> Finding:
     if ratios.empty:
         return NOTHING
-    low, high = _bounds(ratios)
+    low, high = bounds(ratios)
     verdict = _verdict(low.max() >= least, high.max() < least)
     return Finding(f"up to {ratios.ratio.max():.1f}×", verdict)
 
@@ -79,25 +93,52 @@ def trend(ratios: pd.DataFrame, along: str, sign: int) -> Finding:
     ratios = ratios[ratios.groupby(series)[along].transform("nunique") > 1]
     if ratios.empty:
         return NOTHING
-    logs = np.log2(ratios[[along, "ratio"]].astype(float))
+    logs = np.log(ratios[[along, "ratio"]].astype(float))
     x, y = (logs - logs.groupby(ratios[series]).transform("mean")).to_numpy().T
     slope = x @ y / (x @ x)
     freedom = len(x) - ratios[series].nunique() - 1
     scatter = np.linalg.norm(y - slope * x) / math.sqrt(freedom) if freedom else 0.0
-    noise = math.sqrt((ratios.noise**2).mean()) / math.log(2)
-    margin = 2 * max(float(scatter), noise) / math.sqrt(x @ x)
-    figure = f"{2**slope - 1:+.1%} ± {2**margin - 1:.1%} per doubling"
-    return Finding(figure, _verdict(sign * slope > margin, sign * slope <= -margin))
+    margin = max(2 * float(scatter), math.sqrt((ratios.noise**2).mean())) / math.sqrt(x @ x)
+    refuting = _TO_REFUTE * margin + abs(x) @ ratios.drift / (x @ x)
+    doubled = "items" if along == "n_items" else "units"
+    figure = f"{2**slope - 1:+.0%} (± {2**margin - 1:.0%}) for twice the {doubled}"
+    return Finding(figure, _verdict(sign * slope > margin, sign * slope < -refuting))
 
 
-def follows_cost_model(timings: pd.DataFrame, tolerance: float) -> Finding:
-    reference = timings[timings.variant == REFERENCE]
+def follows_cost_model(timings: pd.DataFrame, tolerance: float, share: float) -> Finding:
+    """Whether the model fits this share of the cells. No yardstick spans two cells, so the drift
+    that may excuse a miss is the most that any cell has seen."""
+    reference = timings[timings.variant == REFERENCE].dropna(subset="seconds")
     if reference.hardware.nunique() > 1 or not (model := fit_cost_model(reference)):
         return NOTHING
     errors = (model.seconds / reference.seconds - 1).abs()
-    figure = f"off by {errors.median():.0%} at the median, {errors.max():.0%} at worst"
-    fails = (errors - reference.noise).max() > tolerance
-    return Finding(figure, _verdict(errors.max() <= tolerance, fails))
+    excuse = np.expm1(_TO_REFUTE * reference.noise + reference.cell_drift.max())
+    figure = f"off by {errors.median():.0%} in the median cell, {errors.max():.0%} at worst"
+    fitting, excused = (errors <= tolerance).mean(), (errors - excuse <= tolerance).mean()
+    return Finding(figure, _verdict(fitting >= share, excused < share))
+
+
+def cost_of_ties(timings: pd.DataFrame, least: float) -> Finding:
+    """How much longer the words' exhaustive search takes because more of it is spent assigning.
+    Both phases alternate within a run, so their shares are nearly free of drift."""
+    cells = timings[(timings.variant == REFERENCE) & (timings.grid == "20x20")]
+    cells = cells[cells.dataset != "stems"].dropna(subset="assigning")
+    cells = cells.assign(
+        rest=1 - cells.assigning,
+        noise=cells.assigning * cells.noise,
+        drift=cells.assigning * cells.cell_drift,
+    )
+    return mean_above(uniform_over_real(cells, "rest"), least)
+
+
+def gas_gains(gas: pd.DataFrame) -> Finding:
+    """Whether the bounded search is identical to the exhaustive one, and faster, in every cell."""
+    faster = above_one(gains(gas, GAS_BOUNDED, GAS_EXHAUSTIVE))
+    if faster == NOTHING:
+        return NOTHING
+    same, errors = identical(gas), span(gas.error / gas.som_error)
+    figure = f"{faster.figure}; {same.figure}; its error is {errors}× the SOM's"
+    return Finding(figure, faster.verdict if same.verdict == HOLDS else FAILS)
 
 
 def identical(timings: pd.DataFrame) -> Finding:
@@ -109,36 +150,45 @@ def identical(timings: pd.DataFrame) -> Finding:
     return Finding(f"identical in {agreeing} of {len(cells)} cells", verdict)
 
 
-def counts_match(counts: pd.DataFrame, measures: list[str], factor: float) -> Finding:
-    """Whether, under the first schedule, one of these readings is near all the paper's counts."""
-    counts = counts[counts.measure.isin(measures)]
+def counts_match(counts: pd.DataFrame, readings: dict[str, str], factor: float) -> Finding:
+    """Whether, under the first schedule, one reading is near all the paper's counts. ``readings``
+    has for each measure the words in which to give ours, or their ratios to the paper's."""
+    counts = counts[counts.measure.isin(readings)]
     if counts.empty:
         return NOTHING
     counts = counts[counts.schedule == counts.schedule.iloc[0]]
-    readings = [ours.value / ours.published for _, ours in counts.groupby("measure")]
-    near = any(ratios.between(1 / factor, factor).all() for ratios in readings)
-    figure = ", or ".join(f"{_span(ratios)}×" for ratios in readings) + " the paper's"
-    return Finding(figure, HOLDS if near else FAILS)
+    figures, near = [], False
+    for measure, ours in counts.groupby("measure"):
+        ratios = ours.value / ours.published
+        near |= ratios.between(1 / factor, factor).all()
+        values = " and ".join(
+            f"{rounded(row.value, 2)} on {'points' if is_uniform(row.dataset) else row.dataset}"
+            for row in ours.itertuples()
+        )
+        figures.append(readings[str(measure)].format(ratios=span(ratios), values=values))
+    return Finding("; ".join(figures), HOLDS if near else FAILS)
+
+
+def bounds(ratios: Any) -> tuple[Any, Any]:
+    """What each ratio is surely above, for confirming, and surely below, for refuting."""
+    most = np.exp(_TO_REFUTE * ratios.noise + ratios.drift)
+    return ratios.ratio * np.exp(-ratios.noise), ratios.ratio * most
+
+
+def span(values: pd.Series) -> str:
+    ends = (values.min(), values.max())
+    texts = (f"{end:.{2 if end < 2 else 1 if end < 20 else 0}f}" for end in ends)
+    return " to ".join(dict.fromkeys(texts))
 
 
 def _ratios(top: pd.DataFrame, bottom: pd.DataFrame, keys: list[str], column: str) -> pd.DataFrame:
     """Runs on different kinds of machine say nothing about each other, and are left out."""
     keys = [*keys, "hardware"]
-    both = top.merge(bottom, on=keys)
+    both = top.merge(bottom, on=keys).dropna(subset=[f"{column}_x", f"{column}_y"])
     ratio, noise = both[f"{column}_x"] / both[f"{column}_y"], np.hypot(both.noise_x, both.noise_y)
     # Rounded, so that a published 2.6 is 2.6 again.
-    return both[keys].assign(ratio=ratio.round(9), noise=noise)
-
-
-def _bounds(ratios: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-    return ratios.ratio / (1 + ratios.noise), ratios.ratio * (1 + ratios.noise)
+    return both[keys].assign(ratio=ratio.round(9), noise=noise, drift=both.drift_x + both.drift_y)
 
 
 def _verdict(holds: bool, fails: bool) -> str:
     return HOLDS if holds else FAILS if fails else NOISE
-
-
-def _span(values: pd.Series) -> str:
-    ends = (values.min(), values.max())
-    texts = (f"{end:.{2 if end < 2 else 1 if end < 20 else 0}f}" for end in ends)
-    return " to ".join(dict.fromkeys(texts))

@@ -1,5 +1,6 @@
 """The study's figures. Each has a panel or a row only for what was run."""
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -9,8 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from dsom._study.cost_model import fit_cost_model
-from dsom._study.names import REFERENCE, VARIANTS, cell_name, data_name, grid_name, is_uniform
-from dsom._study.results import CELL
+from dsom._study.names import CELL, REFERENCE, VARIANTS, cell_name, data_name, grid_name, is_uniform
 from dsom._study.style import GREY, OURS, PAPER, Look, legend, panels, plain_numbers
 
 _BLUE, _ORANGE, _GREEN, _RED = sns.color_palette("colorblind", 4)
@@ -42,7 +42,7 @@ def speedups(timings: pd.DataFrame) -> Figure:
         ax.tick_params(axis="y", length=0)
         ax.grid(axis="x")
     plain_numbers(axes[0].xaxis, (1, 3) if shown.speedup.max() > 10 else (1, 2, 3, 5))
-    figure.supxlabel("Speed-up over partial sums")
+    figure.supxlabel("Speed-up over the exhaustive search with partial sums")
     entries = {data_name(name): OURS | {"color": c, "marker": "s"} for name, c in colours.items()}
     legend(figure, _sources(shown.published_speedup) | entries)
     return figure
@@ -57,14 +57,12 @@ def cost_model(timings: pd.DataFrame) -> Figure:
     figure, (ax,) = panels(1, 0.3 + 0.16 * len(shown))
     entries = _sources(shown.published_seconds)
     fitted: Look = {"marker": "|", "markersize": 8, "linestyle": "none", "color": _RED}
-    for column, look in (("seconds", OURS), ("published_seconds", PAPER)):
+    for column, look in (("steady_seconds", OURS), ("published_seconds", PAPER)):
         known = shown.assign(seconds=shown[column]).dropna(subset="seconds")
         ax.plot(known.seconds, known.index, color=GREY, **look)
         if model := fit_cost_model(known):
             ax.plot(model.seconds, known.index, **fitted)
             entries["Fit of a N² + b NM²"] = fitted
-    spread = shown[shown.protocol == "paper"]
-    ax.hlines(spread.index, spread.least_seconds, spread.most_seconds, color=GREY)
     ax.set(xscale="log", xlabel="Seconds for partial sums", ylim=(len(shown) - 0.4, -0.6))
     ax.set_yticks(shown.index, list(map(cell_name, shown.dataset, shown.grid)))
     ax.set_xlim(ax.dataLim.x0 / 2, ax.dataLim.x1 * 2)
@@ -104,12 +102,12 @@ def pruning(shares: pd.DataFrame) -> Figure:
 
 
 def _draw_speedup(ax: Axes, run: Any, y: float, colour: Any) -> None:
+    ours, margin = run.steady_speedup, math.exp(run.speedup_noise)
     if pd.notna(run.published_speedup):
-        ax.plot([run.published_speedup, run.speedup], [y, y], color=colour, alpha=0.35, lw=0.6)
+        ax.plot([run.published_speedup, ours], [y, y], color=colour, alpha=0.35, lw=0.6)
         ax.plot(run.published_speedup, y, color=colour, **PAPER)
-    if run.protocol == "paper":
-        ax.plot([run.lowest_speedup, run.highest_speedup], [y, y], color=colour, lw=1.4)
-    ax.plot(run.speedup, y, color=colour, **OURS)
+    ax.plot([ours / margin, ours * margin], [y, y], color=colour, lw=1.2)
+    ax.plot(ours, y, color=colour, **OURS)
 
 
 def _data_colours(datasets: list[str]) -> dict[str, Any]:

@@ -1,7 +1,9 @@
 """What readers see in place of the names that files use."""
 
+CELL = ["dataset", "grid"]
 REFERENCE = "partial_sums"
 ALL_CORES = "fast_all_cores"
+GAS = GAS_EXHAUSTIVE, GAS_BOUNDED = "gas_exhaustive", "gas_bb"
 
 # In the order in which the paper builds them up.
 VARIANTS = {
@@ -15,6 +17,16 @@ VARIANTS = {
     "bb_memo": "Memoisation",
     "fast": "Fast, one thread",
     ALL_CORES: "Fast, all cores",
+}
+# Each of the paper's improvements, and what it improves on.
+IMPROVES_ON = {
+    REFERENCE: "naive",
+    "early_stopping": REFERENCE,
+    "bb_single": REFERENCE,
+    "bb_full": "bb_single",
+    "bb_short": "bb_full",
+    "bb_ordered": "bb_short",
+    "bb_memo": "bb_ordered",
 }
 
 

@@ -1,46 +1,59 @@
 """Gather the cells' records into tidy tables, beside the published figures."""
 
 import hashlib
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dsom._study.names import ALL_CORES, REFERENCE, is_uniform
+from dsom._study.drift import in_yardsticks, without_drift
+from dsom._study.names import ALL_CORES, CELL, GAS, GAS_EXHAUSTIVE, REFERENCE, is_uniform
 
-CELL = ["dataset", "grid"]
-# Relative to the time. Repeats within one process miss what differs from one process to the next.
-_LEAST_NOISE, _NOISE_OF_ONE_RUN = 0.03, 0.1
+_RELEASED = [
+    *CELL, "n_items", "n_units", "units_used", "protocol", "hardware", "seed", "variant", "threads",
+    "seconds", "speedup", "mixed_hardware", "published_seconds", "published_speedup", "runs",
+    "least_seconds", "most_seconds", "noise", "states", "lowest_speedup", "highest_speedup",
+]  # fmt: skip
+_ADDED = [
+    "steady_seconds", "steady_speedup", "speedup_noise", "drift", "cell_drift", "terms",
+    "work_speedup", "assigning", "tie_terms", "error",
+]  # fmt: skip
 
 
-def timings(records: list[dict[str, Any]], published: pd.DataFrame) -> pd.DataFrame:
-    """A row for each cell and variant. Speed-ups are over `REFERENCE` in the same cell."""
-    shared = [*CELL, "n_items", "n_units", "units_used", "protocol", "hardware"]
-    rows, spreads = [], []
-    for record in records:
-        row = {name: record[name] for name in shared} | {"seed": record["settings"]["random_state"]}
-        timed = [(record["variant"], record, "cpu_seconds")]
-        timed += [(ALL_CORES, record["all_cores"], "wall_seconds")] if "all_cores" in record else []
-        for variant, runs, clock in timed:
-            threads = runs.get("threads", 1)
-            rows.append(row | {"variant": variant, "threads": threads, "seconds": runs["seconds"]})
-            states = hashlib.sha256(" ".join(runs["fingerprints"]).encode()).hexdigest()[:16]
-            spreads.append(_spread(runs[clock]) | {"states": f"sha256:{states}"})
-    table = pd.DataFrame(rows)
-    spread = pd.DataFrame(spreads)
-    reference = table.join(spread)[table.variant == REFERENCE]
-    beside = table[CELL].merge(reference, how="left")
-    table["speedup"] = beside.seconds / table.seconds
-    table["mixed_hardware"] = beside.hardware.notna() & (beside.hardware != table.hardware)
+def timings(
+    records: list[dict[str, Any]], published: pd.DataFrame, controls: Iterable[dict[str, Any]] = ()
+) -> pd.DataFrame:
+    """A row for each cell and variant. ``controls`` are second jobs of some, which show the noise.
 
+    Speed-ups are over the exhaustive search in the same cell: of the SOM, or of the gas.
+    """
+    rows = [row | {"control": False} for record in records for row in _rows_of(record)]
+    rows += [row | {"control": True} for record in controls for row in _rows_of(record)]
+    table = without_drift(pd.DataFrame(rows))
+    exhaustive = np.where(table.variant.isin(GAS), GAS_EXHAUSTIVE, REFERENCE)
+    beside = table[CELL].assign(variant=exhaustive).merge(table, how="left")
+    table = table.assign(
+        speedup=beside.seconds / table.seconds,
+        steady_speedup=beside.steady_seconds / table.steady_seconds,
+        speedup_noise=np.hypot(beside.noise, table.noise),
+        work_speedup=beside.terms / table.terms,
+        mixed_hardware=beside.hardware.notna() & (beside.hardware != table.hardware),
+        lowest_speedup=beside.least_seconds / table.most_seconds,
+        highest_speedup=beside.most_seconds / table.least_seconds,
+        is_text=~table.dataset.map(is_uniform),
+    )
     # Our word lists differ a little in size from the paper's, so they are matched by name.
-    figures = _by_name(published).drop(columns="n_items")
-    table = table.merge(figures, how="left").join(spread)
-    table["lowest_speedup"] = beside.least_seconds / table.most_seconds
-    table["highest_speedup"] = beside.most_seconds / table.least_seconds
-    is_text = ~table.dataset.map(is_uniform)
-    order = table.assign(is_text=is_text).sort_values(["is_text", "n_items", "n_units"]).index
-    return table.loc[order].reset_index(drop=True)
+    table = table.merge(_by_name(published).drop(columns="n_items"), how="left")
+    table = table.sort_values(["is_text", "n_items", "n_units"], ignore_index=True)
+    return table[_RELEASED + _ADDED]
+
+
+def part_from_gas(timings: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The SOM's rows, and the gas's with the SOM's error in the same cell."""
+    som, gas = timings[~timings.variant.isin(GAS)], timings[timings.variant.isin(GAS)]
+    errors = som.groupby(CELL, as_index=False).agg(som_error=("error", "first"))
+    return som, gas.drop(columns=["published_seconds", "published_speedup"]).merge(errors)
 
 
 def published_timings(published: pd.DataFrame) -> pd.DataFrame:
@@ -49,7 +62,8 @@ def published_timings(published: pd.DataFrame) -> pd.DataFrame:
     reference = table.groupby(["dataset", "n_units"]).published_seconds.transform("max")
     side = np.sqrt(table.n_units).astype(int).astype(str)
     seconds = reference / table.published_speedup.fillna(1)
-    return table.assign(grid=side + "x" + side, seconds=seconds, noise=0.0, hardware="")
+    exact = {"noise": 0.0, "drift": 0.0, "cell_drift": 0.0}
+    return table.assign(grid=side + "x" + side, seconds=seconds, hardware="", **exact)
 
 
 def counts(records: list[dict[str, Any]], published: pd.DataFrame) -> pd.DataFrame:
@@ -80,15 +94,27 @@ def pruning(records: list[dict[str, Any]], published: pd.DataFrame) -> pd.DataFr
     return table.assign(pruned=1 - table.sums / all_sums, published=1 - table.value / all_sums)
 
 
-def _spread(seconds: list[float]) -> dict[str, float]:
-    lower, middle, upper = np.percentile(seconds, [25, 50, 75])
-    floor = _LEAST_NOISE if len(seconds) > 2 else _NOISE_OF_ONE_RUN
-    return {
-        "runs": len(seconds),
-        "least_seconds": min(seconds),
-        "most_seconds": max(seconds),
-        "noise": max(floor, (upper - lower) / middle),
-    }
+def _rows_of(record: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """Records of earlier releases have no yardsticks and no terms."""
+    shared = [*CELL, "n_items", "n_units", "units_used", "protocol", "hardware"]
+    row = {name: record[name] for name in shared} | {"seed": record["settings"]["random_state"]}
+    row |= {name: record.get(name, np.nan) for name in ("terms", "assigning", "error")}
+    row["tie_terms"] = round(sum(record["history"]["neighbours"]) * record["n_items"])
+    timed = [(record["variant"], record, "cpu_seconds")]
+    timed += [(ALL_CORES, record["all_cores"], "wall_seconds")] if "all_cores" in record else []
+    for variant, runs, clock in timed:
+        states = hashlib.sha256(" ".join(runs["fingerprints"]).encode()).hexdigest()[:16]
+        yield {
+            **row,
+            **in_yardsticks(variant, runs, clock),
+            "variant": variant,
+            "threads": runs.get("threads", 1),
+            "seconds": runs["seconds"],
+            "runs": len(runs[clock]),
+            "least_seconds": min(runs[clock]),
+            "most_seconds": max(runs[clock]),
+            "states": f"sha256:{states}",
+        }
 
 
 def _by_name(published: pd.DataFrame) -> pd.DataFrame:

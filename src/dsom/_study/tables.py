@@ -1,13 +1,22 @@
 """The paper's tables with our figures beside its own, as Markdown, LaTeX and HTML."""
 
 import html
+import math
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from dsom._model.fit import has_collapsed
-from dsom._study.names import ALL_CORES, REFERENCE, VARIANTS, cell_name, rounded
-from dsom._study.results import CELL
+from dsom._study.names import (
+    ALL_CORES,
+    CELL,
+    GAS_BOUNDED,
+    GAS_EXHAUSTIVE,
+    REFERENCE,
+    VARIANTS,
+    cell_name,
+    rounded,
+)
 
 _PUBLISHED_WORD_COUNTS = {"SCOWL": 4946, "Without possessives and plurals": 3200, "Stems": 2277}
 _TIMING_TABLES = (
@@ -19,10 +28,7 @@ _TIMING_TABLES = (
     ("Speed-up of our own variant", "speedup", ["fast", ALL_CORES]),
     ("Seconds for the naive search", "seconds", ["naive"]),
 )  # fmt: skip
-_RANGES = {
-    "seconds": ("least_seconds", "most_seconds"),
-    "speedup": ("lowest_speedup", "highest_speedup"),
-}
+KEY = "In square brackets: billions of terms added, or the speed-up by that count."
 _COUNTS = {
     "neighbours_per_item": "Neighbours per item",
     "neighbours_per_item_and_unit": "Per item and unit",
@@ -34,7 +40,9 @@ class Table(NamedTuple):
     body: pd.DataFrame
 
 
-def build_tables(timings: pd.DataFrame, counts: pd.DataFrame, sizes: list[int]) -> list[Table]:
+def build_tables(
+    timings: pd.DataFrame, counts: pd.DataFrame, gas: pd.DataFrame, sizes: list[int]
+) -> list[Table]:
     """``sizes`` are the lengths of the three word lists."""
     tables = []
     for caption, measure, variants in _TIMING_TABLES:
@@ -43,6 +51,9 @@ def build_tables(timings: pd.DataFrame, counts: pd.DataFrame, sizes: list[int]) 
         runs = timings[timings.variant.isin(variants)].dropna(subset=measure)
         if len(runs):
             tables.append(Table(caption, _by_cell(runs, measure, variants)))
+    if len(gas):
+        caption = "The Median Neural Gas, and the mean dissimilarity of an item to its prototype"
+        tables.append(Table(caption, _of_the_gas(gas)))
     if len(counts):
         caption = "Counts per iteration by radius schedule, where D is the grid's diameter"
         tables.append(Table(caption, _by_schedule(counts)))
@@ -59,10 +70,11 @@ def describe(timings: pd.DataFrame) -> str:
         f"{', '.join(timings.protocol.unique())}, the median of "
         f"{f'{fewest} to {most}' if fewest < most else most} timed runs. "
         f"The paper (Conan-Guez and Rossi) ran Java on a Pentium 4, so compare ratios, not "
-        f"seconds. Speed-ups are over partial sums in the same cell."
+        f"seconds. Seconds are as measured. Speed-ups are over partial sums in the same cell, with "
+        f"the machine's drift taken out: its speed differed by up to a factor of "
+        f"{math.exp(timings.cell_drift.max()):.1f} within a cell, and the median job's noise is "
+        f"{timings.noise.median():.0%}."
     )
-    if (timings.protocol == "paper").any():
-        note += " Bars and brackets span the extremes that the runs allow."
     if (threads := timings.threads.max()) > 1:
         note += f" All cores is {threads} threads."
     if timings.mixed_hardware.any():
@@ -131,13 +143,36 @@ def _by_cell(runs: pd.DataFrame, measure: str, variants: list[str]) -> pd.DataFr
 
 
 def _entry(run: dict[str, Any], measure: str) -> str:
-    value = run[measure]
-    decimals = 0 if value >= 20 else 3 if value < 0.1 else 1 if value >= 10 else 2
-    text = f"{value:.{decimals}f}"
-    if run["protocol"] == "paper":
-        low, high = (run[column] for column in _RANGES[measure])
-        text += f" ({low:.{decimals}f}–{high:.{decimals}f})"
-    return text + " (!)" * (measure == "speedup" and run["mixed_hardware"])
+    """Plain seconds or a speed-up without the drift, and in brackets the same by work."""
+    if measure == "speedup":
+        text, work = _number(run["steady_speedup"]), run["work_speedup"]
+        text += " (!)" * run["mixed_hardware"]
+    else:
+        text, work = _number(run["seconds"]), run["terms"] / 1e9
+        if run["protocol"] == "paper":
+            text += f" ({_number(run['least_seconds'])}–{_number(run['most_seconds'])})"
+    return f"{text} [{_number(work)}]" if pd.notna(work) else text
+
+
+def _number(value: float) -> str:
+    return f"{value:.{0 if value >= 20 else 3 if value < 0.1 else 1 if value >= 10 else 2}f}"
+
+
+def _of_the_gas(gas: pd.DataFrame) -> pd.DataFrame:
+    runs = gas.set_index([*CELL, "variant"], drop=False).to_dict("index")
+    return pd.DataFrame(
+        {
+            "Cell": cell_name(dataset, grid),
+            "Exhaustive, s": _entry(runs[dataset, grid, GAS_EXHAUSTIVE], "seconds"),
+            "Bounded, s": _entry(run, "seconds"),
+            "Speed-up": _entry(run, "speedup"),
+            "Prototypes used": run["units_used"],
+            "Error": rounded(run["error"]),
+            "SOM's error": rounded(run["som_error"]),
+        }
+        for (dataset, grid, variant), run in runs.items()
+        if variant == GAS_BOUNDED
+    )
 
 
 def _by_schedule(counts: pd.DataFrame) -> pd.DataFrame:

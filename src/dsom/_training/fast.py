@@ -6,6 +6,7 @@ from dsom._base.team import Team
 from dsom._base.types import Flags, Floats, Indices, Reals
 from dsom._kernels.fast.filtering import TILE, Shortlist, Tiles, filter_stacks
 from dsom._kernels.fast.moves import NOWHERE, plan_moves
+from dsom._kernels.fast.smoothing import BLOCK
 from dsom._kernels.fast.verifying import (
     LINE,
     Neighbourhood,
@@ -43,6 +44,7 @@ class FastSteps:
         self._cutoff = _FILTER_CUTOFF if terms.whole else CUTOFF
         # Either of two rough sums may be off, the one up and the other down.
         self._slack = 4 * (self._smoother.n_terms + 8) * 2.0**-24, 3 * self._cutoff * _LARGEST_SUM
+        self.terms_added = 0
 
     def assign(self, prototypes: Indices) -> tuple[Indices, int]:
         if (prototypes == self._prototypes).all():
@@ -68,7 +70,8 @@ class FastSteps:
         )
 
         stale = classes[moves.changed[classes]]
-        cost = TILE * (self._smoother.prepare(radius, self._cutoff, occupied) + TILE * len(stale))
+        per_tile = self._smoother.prepare(radius, self._cutoff, occupied)
+        cost = TILE * ((BLOCK + 1) * per_tile + TILE * len(stale))
         rough = sums, stale, tiles, self._smoother.first, self._smoother.second, self._slack
         n_listed = sum(run(filter_stacks, n_stacks, cost, *rough, self._shortlist, winners, best))
 
@@ -76,6 +79,10 @@ class FastSteps:
         listed = tiles.candidates, self._shortlist
         evaluated += run(verify_shortlist, n_stacks, cost, sums, near, *listed, self._by_stack)
         reduce_stacks(self._by_stack, winners, best)
+
+        lines = BLOCK * per_tile * n_stacks + int(self._shortlist.terms.sum())
+        exact = len(moves.items) * len(labels) + sum(evaluated) * len(classes)
+        self.terms_added += TILE * lines + exact
         return winners, best, sum(evaluated)
 
 
@@ -100,6 +107,7 @@ def new_shortlist(tiles: Tiles, n_units: int) -> Shortlist:
         np.empty(shape, np.uint16),
         np.empty(shape, np.float32),
         np.empty((len(tiles.minima), n_units), np.float32),
+        np.zeros(len(tiles.minima), np.int64),
     )
 
 

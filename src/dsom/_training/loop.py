@@ -37,6 +37,8 @@ class Trained(NamedTuple):
 
 
 class Steps(Protocol):
+    terms_added: int  # by `represent` so far, to partial sums, bounds and sums S
+
     def assign(self, prototypes: Indices) -> tuple[Indices, int]:
         """Each item's unit, and the number of neighbours consulted on ties."""
 

@@ -41,6 +41,7 @@ class PaperSteps:
         self._sums = np.zeros((n_items, n_units))
         self._minima = np.zeros((n_units, n_units))
         self._labels: Indices | None = None
+        self.terms_added = 0
 
     def assign(self, prototypes: Indices) -> tuple[Indices, int]:
         matrix, rings = self._terms.matrix, self._topology.rings
@@ -58,18 +59,18 @@ class PaperSteps:
         n_items, n_units = self._sums.shape
         classes = sort_into_classes(labels, n_units)
         neighbourhood = gaussian(topology.distances, radius).take(topology.levels)
-        best, winners = np.full(n_units, np.inf), np.zeros(n_units, np.int64)
-        state = search.Search(
-            neighbourhood, self._sums, self._minima, classes, topology.by_distance, best, winners
-        )
+        state = search.begin(neighbourhood, self._sums, self._minima, classes, topology.by_distance)
         if variant.search is search.naive:
             evaluated = team.run(search.naive, n_units, n_items**2, state, self._terms)
         else:
             stale = self._stale_classes(labels)
             team.run(partial_sums, n_items, n_items, self._terms, classes, stale, self._sums)
+            self.terms_added += n_items * int(np.diff(classes.starts)[stale].sum())
             if variant.bounded:
                 class_minima(self._sums, classes, stale, np.flatnonzero(stale), self._minima)
             evaluated = team.run(variant.search, n_units, n_items * n_units, state)
+        self.terms_added += int(state.terms.sum())
+        best, winners = state.best, state.winners
         unreached = ~neighbourhood[occupied].any(axis=0)
         best[unreached], winners[unreached] = np.inf, prototypes[unreached]
         return winners, best, sum(evaluated)

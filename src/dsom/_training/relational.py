@@ -8,6 +8,7 @@ from dsom._base.team import Team
 from dsom._base.types import Floats, Indices
 from dsom._grid import Grid
 from dsom._kernels.fast.moves import NOWHERE, move_rows, plan_moves
+from dsom._kernels.fast.smoothing import BLOCK
 from dsom._kernels.paper.sums import Terms
 from dsom._kernels.relational import TILE, nearest_units, pair_sums, unit_moments
 from dsom._kernels.runtime.simd import aligned_zeros
@@ -52,7 +53,8 @@ class RelationalSteps:
         self._team.run(move_rows, n_columns, len(moves.items), self._terms, moves, self.sums)
         self._classes, self._radius, self._changed = classes, radius, moves.changed
         self._sizes = np.bincount(classes, self.shares, n_units)
-        self._tile_cost = self._smoother.prepare(radius, self._cutoff(), self._sizes > 0)
+        n_inputs = self._smoother.prepare(radius, self._cutoff(), self._sizes > 0)
+        self._tile_cost = (BLOCK + 1) * n_inputs
 
     def _cutoff(self) -> float:
         """Weights that rounding would lose beside every unit's nearest class can be left out."""

@@ -66,15 +66,15 @@ class Smoother:
         self._distances = np.concatenate([layout.distances for layout in self._layouts])
         self._dtype = dtype
 
-    def prepare(self, radius: float, cutoff: float, occupied: Flags) -> float:
+    def prepare(self, radius: float, cutoff: float, occupied: Flags) -> int:
         """Set the stages, without empty classes and factors below the cutoff. Returns the
-        cost of smoothing a tile, in simple operations."""
+        inputs that smoothing a tile reads, each of which is added to `BLOCK` outputs."""
         tables, n_terms = gaussian(self._distances, radius, cutoff).astype(self._dtype), 0
         for layout in self._layouts:
             terms = layout.sources, layout.levels, tables
             n_terms += fill_stage(layout.stage, *terms, occupied, layout.reached)
             tables, occupied = tables[len(layout.distances) :], layout.reached
-        return 6.0 * n_terms
+        return n_terms
 
 
 def _separate(lattice: Lattice, dtype: Any) -> list[_Layout]:

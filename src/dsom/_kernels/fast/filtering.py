@@ -48,6 +48,7 @@ class Shortlist(NamedTuple):
     lanes: Units  # [t, place]: a bit for each such candidate
     lowest: Reals  # [t, place]: the tile's lowest rough S
     ceilings: Reals  # [stack, j]: no minimiser's rough S is above the lowest over the stacks
+    terms: Indices  # [stack]: the lines of terms that its tiles' rough sums took
 
 
 @inlined
@@ -108,6 +109,14 @@ def _add_to_shortlist(
     return count
 
 
+@inlined
+def _lines_of(stage: Stage, blocks: Units) -> int:
+    count = 0
+    for block in blocks:
+        count += stage.counts[block]
+    return BLOCK * count
+
+
 @shared
 def filter_stacks(
     start: int,
@@ -141,13 +150,16 @@ def filter_stacks(
             bits = lanes_at_most(load(result, unit * TILE), spread(ceilings[unit]))
             marks.units[unit], any_bits = bits, any_bits | bits
         mark_blocks(first, second, marks)
+        shortlist.terms[stack] = 0
         for tile in range(stack * TILE, stack * TILE + TILE):
             bit, count, targets = 1 << (tile & 15), 0, first.targets
             if any_bits & bit:
                 outputs = between if two_stages else result
                 count = apply_marked(first, marks.first, bit, tiles.sums[tile], outputs, listed)
+                shortlist.terms[stack] += _lines_of(first, listed[:count])
                 if two_stages:
                     count = apply_marked(second, marks.second, bit, between, result, listed)
+                    shortlist.terms[stack] += _lines_of(second, listed[:count])
                     targets = second.targets
             n_listed += _add_to_shortlist(
                 tile, result, targets, listed[:count], tiles, prototypes, slack, ceilings, shortlist

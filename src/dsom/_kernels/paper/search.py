@@ -24,9 +24,21 @@ class Search(NamedTuple):
     by_distance: Units  # [j]: the units in order of δ from j
     best: Floats  # [j]: the lowest S(j,·) so far, from infinity
     winners: Indices  # [j]: the k that has it
+    terms: Indices  # [j]: the terms that its search added up
 
 
-Bound = Callable[[Floats, Floats, Units, float], float]
+def begin(
+    neighbourhood: Floats, sums: Floats, minima: Floats, classes: Classes, by_distance: Units
+) -> Search:
+    """A search that has found nothing yet."""
+    n_units = len(by_distance)
+    found = np.full(n_units, np.inf), np.zeros(n_units, np.int64), np.zeros(n_units, np.int64)
+    return Search(neighbourhood, sums, minima, classes, by_distance, *found)
+
+
+# A lower bound on a sum, and the terms that it took.
+Estimate = tuple[float, int]
+Bound = Callable[[Floats, Floats, Units, float], Estimate]
 
 
 @inlined
@@ -46,37 +58,37 @@ def _ceiling(best: Floats, unit: int) -> float:
 
 
 @inlined
-def _one_term(weights: Floats, values: Floats, order: Units, ceiling: float) -> float:
+def _one_term(weights: Floats, values: Floats, order: Units, ceiling: float) -> Estimate:
     """Section 4.4, with the unit's own term alone."""
-    return weights[order[0]] * values[order[0]]
+    return weights[order[0]] * values[order[0]], 1
 
 
 @inlined
-def _all_terms(weights: Floats, values: Floats, order: Units, ceiling: float) -> float:
+def _all_terms(weights: Floats, values: Floats, order: Units, ceiling: float) -> Estimate:
     """Section 4.4, with every term."""
-    return weighted_sum(weights, values)
+    return weighted_sum(weights, values), len(weights)
 
 
 @inlined
-def _short_circuit(weights: Floats, values: Floats, order: Units, ceiling: float) -> float:
+def _short_circuit(weights: Floats, values: Floats, order: Units, ceiling: float) -> Estimate:
     """Section 5.1: stop once above the ceiling."""
     total = 0.0
     for unit in range(len(weights)):
         total += weights[unit] * values[unit]
         if total > ceiling:
-            break
-    return total
+            return total, unit + 1
+    return total, len(weights)
 
 
 @inlined
-def _nearest_first(weights: Floats, values: Floats, order: Units, ceiling: float) -> float:
+def _nearest_first(weights: Floats, values: Floats, order: Units, ceiling: float) -> Estimate:
     """Section 5.2: the heaviest weights first, to get above the ceiling sooner."""
     total = 0.0
     for place in range(len(order)):
         total += weights[order[place]] * values[order[place]]
         if total > ceiling:
-            break
-    return total
+            return total, place + 1
+    return total, len(order)
 
 
 @kernel
@@ -96,6 +108,8 @@ def naive(start: int, stop: int, search: Search, terms: Terms) -> int:
                     class_total += column[unsigned(place)]
                 total += search.neighbourhood[unit, other] * class_total
             keep_better(search.best, search.winners, unit, candidate, total)
+    for unit in range(start, stop):
+        search.terms[unit] = n_items * (n_items + len(search.best))
     return (stop - start) * n_items
 
 
@@ -107,6 +121,7 @@ def exhaustive(start: int, stop: int, search: Search) -> int:
         for candidate in range(len(search.sums)):
             total = weighted_sum(weights, search.sums[candidate])
             keep_better(search.best, search.winners, unit, candidate, total)
+        search.terms[unit] = search.sums.size
     return (stop - start) * len(search.sums)
 
 
@@ -114,14 +129,18 @@ def exhaustive(start: int, stop: int, search: Search) -> int:
 def early_stopping(start: int, stop: int, search: Search) -> int:
     """The authors' earlier method: begin every S, and abandon it once it cannot win."""
     for unit in range(start, stop):
-        weights, order = search.neighbourhood[unit], search.by_distance[unit]
+        weights, order, added = search.neighbourhood[unit], search.by_distance[unit], 0
         for other in order:
             for place in range(*members_of(search.classes, signed(other))):
                 candidate = search.classes.members[place]
                 values, ceiling = search.sums[candidate], _ceiling(search.best, unit)
-                if _nearest_first(weights, values, order, ceiling) <= ceiling:
+                lowest, n_terms = _nearest_first(weights, values, order, ceiling)
+                added += n_terms
+                if lowest <= ceiling:
                     total = weighted_sum(weights, values)
                     keep_better(search.best, search.winners, unit, candidate, total)
+                    added += len(weights)
+        search.terms[unit] = added
     return (stop - start) * len(search.sums)
 
 
@@ -130,18 +149,22 @@ def _branch_and_bound(start: int, stop: int, search: Search, bound: Bound) -> in
     """Algorithm 1: search the unit's own class, then each other that its bound does not exclude."""
     evaluated = 0
     for unit in range(start, stop):
-        weights, order = search.neighbourhood[unit], search.by_distance[unit]
+        weights, order, added = search.neighbourhood[unit], search.by_distance[unit], 0
         for other in order:
             first, last = members_of(search.classes, signed(other))
-            ceiling = _ceiling(search.best, unit)
-            if first < last and (
-                other == unit or bound(weights, search.minima[other], order, ceiling) <= ceiling
-            ):
-                evaluated += last - first
-                for place in range(first, last):
-                    candidate = search.classes.members[place]
-                    total = weighted_sum(weights, search.sums[candidate])
-                    keep_better(search.best, search.winners, unit, candidate, total)
+            if first < last and other != unit:
+                ceiling = _ceiling(search.best, unit)
+                lowest, n_terms = bound(weights, search.minima[other], order, ceiling)
+                added += n_terms
+                if lowest > ceiling:
+                    continue
+            evaluated += last - first
+            added += (last - first) * len(weights)
+            for place in range(first, last):
+                candidate = search.classes.members[place]
+                total = weighted_sum(weights, search.sums[candidate])
+                keep_better(search.best, search.winners, unit, candidate, total)
+        search.terms[unit] = added
     return evaluated
 
 
