@@ -8,7 +8,7 @@ iterations: 100
 # null goes from half the grid's diameter to 0.25.
 radius: null
 
-# single: one timed run; if it is short, the median of up to nine.
+# single: one timed run; if it is short, the median of up to seven.
 # paper: a discarded run, then the median of five. It takes about four times as long.
 protocol: single
 

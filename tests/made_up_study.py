@@ -12,14 +12,23 @@ PUBLISHED_COUNTS = pd.read_table(RESOURCES / "published_counts.tsv")
 PAPER = results.published_timings(PUBLISHED)
 
 
-def record(variant, seconds, spread=0.0, **changes):
+def record(variant, seconds, spread=0.0, slowness=1.0, **changes):
+    """``slowness`` is what the yardsticks show."""
     runs = [seconds * (1 + spread * step) for step in (-1, -0.5, 0, 0.5, 1)]
     return {
         "dataset": "words", "grid": "7x7", "variant": variant, "n_items": 3202, "n_units": 49,
         "units_used": 49, "protocol": "single", "hardware": "A", "settings": {"random_state": 0},
         "seconds": seconds, "cpu_seconds": runs, "fingerprints": ["a", "b", "c"],
-        "history": {"sums": [90_000, 40_000, 20_000]},
+        "bounded_yardstick": [slowness] * 5, "exhaustive_yardstick": [3 * slowness] * 5,
+        "terms": round(seconds * 1e9), "assigning": 0.01, "error": 0.5,
+        "history": {"sums": [90_000, 40_000, 20_000], "neighbours": [0, 0, 0]},
     } | changes  # fmt: skip
+
+
+def tables_from(records, controls=None):
+    """The SOM's timings and the gas's. By default a second job of each found the same time."""
+    controls = records if controls is None else controls
+    return results.part_from_gas(results.timings(records, PUBLISHED, controls))
 
 
 def paper_records(scale=lambda run: 1, **changes):

@@ -18,6 +18,7 @@ CONFIG = {
     "variants": ["partial_sums", "fast"],
     "naive_limit": 0,
     "cells": [{"dataset": "uniform-90", "grids": ["3x4"]}],
+    "gas": [{"dataset": "uniform-90", "grids": ["3x4"]}],
     "word_map_grid": "3x3",
     "maps": [MAP],
 }

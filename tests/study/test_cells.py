@@ -26,7 +26,7 @@ def test_the_paper_s_protocol_takes_the_median_of_five():
     assert cell["fingerprints"] == cell["all_cores"]["fingerprints"] != other["fingerprints"]
 
 
-@pytest.mark.parametrize(("seconds", "runs"), [(0.01, 9), (0.4, 4), (1.4, 2), (30, 1)])
+@pytest.mark.parametrize(("seconds", "runs"), [(0.01, 7), (0.3, 4), (0.9, 2), (30, 1)])
 def test_the_default_protocol_repeats_only_short_runs(monkeypatch, seconds, runs):
     monkeypatch.setattr(timing.Stopwatch, "stop", lambda _: timing.Timing(seconds, seconds, 1, 1))
     assert len(cells.train_cell(few_values(50), SETTINGS, "single", 1)["cpu_seconds"]) == runs
@@ -43,7 +43,7 @@ def test_the_time_in_yardsticks_is_the_same_however_the_machine_drifts(monkeypat
 
     machine = Machine()
     monkeypatch.setattr(timing.time, "process_time", lambda: machine.now)
-    stopwatch, steps = timing.Stopwatch(machine), count()
+    stopwatch, steps = timing.Stopwatch(machine, False), count()
     while (step := next(steps)) < 100:
         machine.step = step
         stopwatch.offer_turn()

@@ -1,9 +1,10 @@
 import shutil
 import subprocess
 
+import numpy as np
 import pandas as pd
 import pytest
-from made_up_study import PUBLISHED, PUBLISHED_COUNTS, counts, paper_records, record
+from made_up_study import PUBLISHED, PUBLISHED_COUNTS, counts, paper_records, record, tables_from
 from matplotlib.text import Text
 
 from dsom._study import figures, results, tables
@@ -16,9 +17,9 @@ SELECTIONS = {
 
 
 def tables_of(records, counted=None):
-    timings = results.timings(records, PUBLISHED)
+    timings, gas = tables_from(records)
     counted = pd.DataFrame() if counted is None else counted
-    return tables.build_tables(timings, counted, [3, 2, 1]), tables.describe(timings)
+    return tables.build_tables(timings, counted, gas, [3, 2, 1]), tables.describe(timings)
 
 
 @pytest.mark.parametrize("cells", SELECTIONS.values(), ids=SELECTIONS)
@@ -37,28 +38,29 @@ def test_no_panel_or_entry_is_empty_and_no_name_is_a_file_s(cells):
         assert body.map(lambda entry: entry not in ("", "–")).all(axis=None)
 
 
-def test_the_figure_shows_our_ratio_the_paper_s_and_the_spread():
-    records = [record("partial_sums", 6), record("bb_full", 2, spread=0.5, protocol="paper")]
-    (ax,) = figures.speedups(results.timings(records, PUBLISHED)).axes
-    drawn = {(line.get_marker(), tuple(line.get_xdata())) for line in ax.lines}
-    assert {("o", (3,)), ("D", (1.1,)), ("None", (2, 6))} <= drawn
+def test_the_figure_shows_our_ratio_without_the_drift_its_noise_and_the_paper_s():
+    records = [record("partial_sums", 6), record("bb_full", 4, slowness=2)]
+    (ax,) = figures.speedups(tables_from(records)[0]).axes
+    drawn = {(line.get_marker(), *np.round(line.get_xdata(), 2)) for line in ax.lines}
+    assert {("o", 3), ("D", 1.1), ("None", 2.92, 3.09)} <= drawn
 
 
 def test_tables_set_ours_beside_the_paper_s_and_flag_mixed_hardware():
     records = [
-        record("partial_sums", 6),
-        record("bb_single", 4, spread=0.25, protocol="paper"),
+        record("partial_sums", 6, spread=0.25, protocol="paper"),
+        record("bb_single", 8, slowness=2, terms=10**9),
         record("bb_full", 2, hardware="B"),
     ]
     (seconds, speedups, _), note = tables_of(records)
-    assert seconds.body.to_numpy().tolist() == [["Words, 7×7", "6.00", "8.6"]]
-    assert speedups.body.iloc[0, 1:].tolist() == ["1.50 (1.20–2.00)", "0.9", "3.00 (!)", "1.1"]
+    assert seconds.body.to_numpy().tolist() == [["Words, 7×7", "6.00 (4.50–7.50) [6.00]", "8.6"]]
+    ours, paper, mixed, _ = speedups.body.iloc[0, 1:]
+    assert (ours, paper) == ("1.50 [6.00]", "0.9") and "(!)" in mixed
     assert "different kinds of machine" in note
 
 
 def test_without_the_reference_the_tables_give_seconds():
     (table, _), _ = tables_of([record("bb_full", 2)])
-    assert table.body.to_dict("list") == {"Cell": ["Words, 7×7"], "All-term bound": ["2.00"]}
+    assert table.body.to_dict("list") == {"Cell": ["Words, 7×7"], "All-term bound": ["2.00 [2.00]"]}
 
 
 def test_the_note_names_other_seeds_and_collapsed_maps():

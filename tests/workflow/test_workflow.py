@@ -56,14 +56,30 @@ def test_a_second_run_has_nothing_to_do_though_the_checkout_moved(finished, tmp_
     for name in ("tables/tables.md", "tables/tables.tex", "figures/speedups.pdf"):
         assert (finished / "results/study" / name).stat().st_size > 500
     verdicts = pd.read_table(finished / "results/study/claims.tsv").verdict
-    assert verdicts.tolist() == ["holds"] + ["not covered by these cells"] * (len(verdicts) - 1)
+    assert verdicts[0] == "holds" and set(verdicts[1:-1]) == {"not covered by these cells"}
+    gas = pd.read_table(finished / "results/study/tables/gas.tsv")
+    assert gas.variant.tolist() == ["gas_exhaustive", "gas_bb"] and gas.states.nunique() == 1
 
 
 def test_the_default_study_has_the_paper_s_cells_and_a_timing_claims_every_core(tmp_path):
     jobs = jobs_in(snakemake(tmp_path, "--dry-run", "--cores", "5"))
     timed = [job for rule, job in jobs if rule == "train_cell"]
     assert len(timed) == 25 * 8 + 4  # naive is affordable in four
-    assert all("threads: 5" in job for job in timed)
+    others = [job for rule, job in jobs if rule in ("time_again", "train_gas")]
+    assert len(others) == 5 * 8 + 4 * 2
+    assert all("threads: 5" in job for job in timed + others)
+
+
+def test_a_job_finds_the_code_beside_it_without_pythonpath(tmp_path):
+    """As under --sdm conda. Only the copy, not the installed package, gives this stem."""
+    checkout = edited_checkout(tmp_path)
+    with (checkout / "src/dsom/_study/words.py").open("a") as file:
+        file.write("import os\nporter_stems = lambda words: [os.getenv('PYTHONPATH', 'unset')]\n")
+    arguments = "results/data/stems.txt", "--cores", "1"
+    snakemake(tmp_path, *arguments, checkout=checkout, under=["env", "-u", "PYTHONPATH"])
+    assert (tmp_path / "results/data/stems.txt").read_text() == "unset\n"
+    for script in (CHECKOUT / "scripts").glob("[!_]*.py"):
+        assert "import _checkout" in script.read_text().partition("from dsom")[0], script
 
 
 def test_one_cell_needs_only_its_own_data(tmp_path):
@@ -81,7 +97,7 @@ def test_a_cell_or_a_setting_reruns_only_what_depends_on_it(copy):
 
 def test_the_protocol_and_a_map_s_iterations_retrain(copy):
     prepare(copy, protocol="paper", maps=[MAP | {"iterations": 5}])
-    twice = ["train_cell", "train_map", "place_part"] * 2
+    twice = ["train_cell", "time_again", "train_gas", "train_map", "place_part"] * 2
     assert planned(copy) == sorted([*SUMMARY, *twice, "size_map", "split_rows", WRITE])
 
 
@@ -100,7 +116,8 @@ def test_the_protocol_and_a_map_s_iterations_retrain(copy):
             0,
             0,
         ),
-        (["_kernels/paper/search.py", "_kernels/refine/swaps.py"], 1, 1, 2),
+        (["_kernels/paper/search.py", "_kernels/refine/swaps.py"], 2, 1, 2),
+        (["_kernels/fast/filtering.py"], 1, 3, 2),
         (["_kernels/paper/sums.py"], 2, 3, 2),
     ],
 )
@@ -198,6 +215,7 @@ def test_requirements_admit_no_version_known_to_fail_and_the_package_needs_no_gp
     allowed = {need.name: need.specifier for need in map(Requirement, [python, *pip["pip"]])}
     assert "3.9" not in allowed["nltk"]  # needs wordnet to be imported
     assert "2.1.0" not in allowed["snakemake-executor-plugin-slurm"]  # cannot query squeue
+    assert "3.14" not in allowed["python"]  # Snakemake's immutables has no wheel
     supported = re.findall(r"Python :: 3\.(\d+)", " ".join(metadata("numba").get_all("Classifier")))
     assert f"3.{max(map(int, supported)) + 1}" not in allowed["python"]
 
@@ -206,7 +224,7 @@ def test_the_report_opens_on_the_verdicts_and_gathers_the_rest(finished):
     snakemake(finished, "--report", "report.html")
     report = (finished / "report.html").read_text()
     first_page = re.search(r"workflow_desc = (.*)", report)[1]
-    for text in ("only a slice", "strictly the same result", "data:image/png"):
+    for text in ("only a slice", "exactly the same map", "data:image/png"):
         assert text in first_page
     for name in ("tables.html", "pruning.png", "relational.png", "map.html", "clusters.png"):
         assert name in report

@@ -15,7 +15,7 @@ from dsom._grid import as_grid
 from dsom._model.fit import pose_problem, steps_for
 from dsom._model.hyperparameters import Hyperparameters
 from dsom._study.machine import hardware, versions
-from dsom._study.names import GAS
+from dsom._study.names import EXHAUSTIVE, GAS
 from dsom._study.neural_gas import GasSteps, ranges
 from dsom._study.timing import Stopwatch, TimedSteps, Timing, Yardsticks
 from dsom._training.initial import as_generator
@@ -35,7 +35,7 @@ class _Protocol(NamedTuple):
 
 # Short runs are the noisy ones, and the cheap ones to repeat.
 _PROTOCOLS = {
-    "single": _Protocol(0, 9, 1.5),
+    "single": _Protocol(0, 7, 1),
     "paper": _Protocol(1, 5, math.inf),
     "once": _Protocol(0, 1, math.inf),  # to load the kernels
 }
@@ -101,7 +101,8 @@ def _pose(matrix: Reals, settings: dict[str, Any], team: Team) -> Problem:
 def _run(matrix: Reals, settings: dict[str, Any], threads: int, yardsticks: Yardsticks) -> _Run:
     """Check the matrix, train, and assign the items once more, as `MedianSOM.fit` does."""
     states: list[tuple[Indices, Any]] = []
-    variant, stopwatch = settings["variant"], Stopwatch(yardsticks)
+    variant = settings["variant"]
+    stopwatch = Stopwatch(yardsticks, variant in EXHAUSTIVE)
     with Team(threads) as team:
         problem = _pose(matrix, settings, team)
         problem = problem._replace(observe=lambda *state: states.append(state))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from dsom._study.cost_model import fit_cost_model
 from dsom._study.names import CELL, GAS_BOUNDED, GAS_EXHAUSTIVE, REFERENCE, is_uniform, rounded
@@ -62,6 +63,12 @@ def above_one(ratios: pd.DataFrame, share: float = 1) -> Finding:
     figure = f"{span(ratios.ratio)}×: a gain in {wins} of {len(ratios)} cells"
     for side, count in (("level", len(ratios) - wins - losses), ("a loss", losses)):
         figure += f", {side} in {count}" if count else ""
+    if share < 1 and ratios.noise.any():
+        # The level cells' errors are independent, so they will not all turn out losses.
+        chances = ndtr(2 * np.log(ratios.ratio) / ratios.noise)
+        least = int(chances.sum() - 2 * math.sqrt((chances * (1 - chances)).sum()))
+        figure += f"; taken together, a gain in at least {least}" * (least > wins)
+        wins = max(wins, least)
     return Finding(figure, _verdict(wins >= needed, len(ratios) - losses < needed))
 
 

@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dsom._study.names import CELL, GAS, REFERENCE
+from dsom._study.names import CELL, EXHAUSTIVE
 
-# These spend their time on whole sums, and the others on bounds and partial sums.
-_EXHAUSTIVE = ["naive", REFERENCE, "bb_single", *GAS]
 _YARDSTICKS = ["bounded_yardstick", "exhaustive_yardstick"]
 # Standard deviations: the least that is believed, and that of a job which nothing checks.
 _LEAST_DEVIATION, _UNCHECKED_DEVIATION = 0.01, 0.15
@@ -21,7 +19,7 @@ _DOUBT = 0.5
 
 def in_yardsticks(variant: str, runs: dict[str, Any], clock: str) -> dict[str, float]:
     """A job's time over that of the yardstick which is most like it, and both yardsticks' times."""
-    own = _YARDSTICKS[variant in _EXHAUSTIVE]
+    own = _YARDSTICKS[variant in EXHAUSTIVE]
     logs = np.log(np.divide(runs[clock], runs.get(own, np.nan)))
     quartiles = np.percentile(logs, [25, 50, 75])
     # The standard error of a median, from the spread of a normal sample's middle half.
@@ -39,7 +37,7 @@ def without_drift(jobs: pd.DataFrame) -> pd.DataFrame:
     - ``cell_drift``: the range of the machine's speed over the cell's jobs.
     """
     cells = [jobs[key] for key in (*CELL, "hardware")]
-    is_exhaustive = jobs.variant.isin(_EXHAUSTIVE)
+    is_exhaustive = jobs.variant.isin(EXHAUSTIVE)
     bounded, exhaustive = (jobs[name] for name in _YARDSTICKS)
     usual_bounded, usual_exhaustive = (
         times.groupby(cells).transform("mean") for times in (bounded, exhaustive)
@@ -69,4 +67,6 @@ def _between_jobs(jobs: pd.DataFrame) -> pd.Series:
         return pd.Series(_UNCHECKED_DEVIATION, jobs.variant.unique())
     # A few pairs may agree by luck, so no variant counts as steadier than the median one.
     found = found.clip(lower=max(_LEAST_DEVIATION, found.median()))
-    return found.reindex(jobs.variant.unique(), fill_value=found.max())
+    # The naive search and the gas are too slow to time twice, and borrow from those like them.
+    alike = found[found.index.isin(EXHAUSTIVE)]
+    return found.reindex(jobs.variant.unique(), fill_value=(alike if len(alike) else found).max())

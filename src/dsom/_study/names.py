@@ -4,6 +4,8 @@ CELL = ["dataset", "grid"]
 REFERENCE = "partial_sums"
 ALL_CORES = "fast_all_cores"
 GAS = GAS_EXHAUSTIVE, GAS_BOUNDED = "gas_exhaustive", "gas_bb"
+# These spend their time on whole sums, and the others on bounds and partial sums.
+EXHAUSTIVE = ["naive", REFERENCE, "bb_single", *GAS]
 
 # In the order in which the paper builds them up.
 VARIANTS = {

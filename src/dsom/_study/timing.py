@@ -16,7 +16,7 @@ from dsom._kernels.paper.sums import sort_into_classes
 from dsom._training.loop import Problem, Steps
 from dsom._training.paper import PAPER_VARIANTS, PaperSteps
 
-# A run goes on for at least this many times the first yardstick's time between two turns.
+# Between two turns a run goes on for this many times its own yardstick's time.
 _TURN = 8
 
 
@@ -60,13 +60,14 @@ class Timing(NamedTuple):
 class Stopwatch:
     """Runs from its creation, and stands still while the yardsticks have their turn."""
 
-    def __init__(self, yardsticks: Yardsticks) -> None:
+    def __init__(self, yardsticks: Yardsticks, is_exhaustive: bool) -> None:
         self._yardsticks, self._readings = yardsticks, [yardsticks.seconds()]
+        self._own = int(is_exhaustive)
         self._laps: list[Floats] = []
         self._began = _clocks()
 
     def offer_turn(self) -> None:
-        if time.process_time() - self._began[0] >= _TURN * self._readings[-1][0]:
+        if time.process_time() - self._began[0] >= _TURN * self._readings[-1][self._own]:
             self._take_turn()
 
     def stop(self) -> Timing:
