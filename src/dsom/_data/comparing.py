@@ -80,7 +80,7 @@ def _upper_tiles(n_items: int, n_pairs: int, n_threads: int) -> Iterator[tuple[s
 
 
 def precision(metric: Metric, n_training_items: int) -> Any:
-    """float32 above 10,000 items."""
+    """float32 above 10,000 items, or if the metric computes in it."""
     return (
         np.float32 if metric.is_single or n_training_items > _LARGEST_DOUBLE_MATRIX else np.float64
     )

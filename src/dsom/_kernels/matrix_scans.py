@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dsom._base.team import Team
 from dsom._base.types import Floats, Indices, Reals, Units
 from dsom._kernels.runtime.jit import kernel
 from dsom._kernels.runtime.simd import load_double, lowest_lane
@@ -76,12 +77,21 @@ def rounding_excess(
     return reaching
 
 
+def nearest_columns(
+    matrix: Reals, count: int, selves: Indices, team: Team, beyond: float = -np.inf
+) -> Indices:
+    """The columns nearest to row i of those farther than ``beyond``, in order, the lowest first on
+    a tie. ``selves[i]`` is left out, but fills what places remain."""
+    found = np.empty((len(matrix), count), np.int64)
+    if found.size:
+        team.run(_nearest, len(matrix), matrix.shape[1] + count**2, matrix, beyond, selves, found)
+    return found
+
+
 @kernel
-def nearest_items(
+def _nearest(
     start: int, stop: int, matrix: Reals, beyond: float, selves: Indices, found: Indices
 ) -> None:
-    """Fill ``found[i]`` with the columns nearest to row i of those farther than ``beyond``, in
-    order, the lowest first on a tie. ``selves[i]`` is left out, but fills what places remain."""
     n_items, count = matrix.shape[1], found.shape[1]
     distances = np.empty(count)
     for item in range(start, stop):

@@ -8,6 +8,7 @@ from dsom._base.team import row_chunks
 from dsom._base.types import Floats, Indices
 from dsom._measures.columns import Column
 from dsom._model.placing import NearestUnits
+from dsom._training.embedding.forces import nearness
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -66,8 +67,7 @@ class Vote:
         """``left_out`` are the rows that these items are. Neither they nor their copies vote."""
         from scipy.sparse import csr_array
 
-        margins = nearest.distances.max(axis=1, keepdims=True) - nearest.distances
-        says = (margins / np.maximum(margins.max(axis=1, keepdims=True), 1e-300)) ** _SHARPNESS
+        says = nearness(nearest.distances) ** _SHARPNESS
         says[:, 0], sizes = 1, self._sizes[nearest.units]
         if left_out is not None:
             sizes[:, 0] -= np.bincount(self._items, self._weights)[self._items[left_out]]

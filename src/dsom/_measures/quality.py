@@ -6,7 +6,7 @@ from dsom._base.team import Team, count_threads, row_chunks
 from dsom._base.types import Floats, Indices, Reals
 from dsom._data.validation import read_only
 from dsom._grid import Grid
-from dsom._kernels.matrix_scans import nearest_items
+from dsom._kernels.matrix_scans import nearest_columns
 from dsom._kernels.places import rank_nearest_dots
 from dsom._model.fitted import FittedMap
 from dsom._model.placing import to_units
@@ -43,11 +43,9 @@ def nearest(
     """Each row's nearest columns, but for its own. Without ``selves`` the matrix is symmetric."""
     if selves is None:
         matrix, selves = matrix.T if matrix.flags.f_contiguous else matrix, np.arange(len(matrix))
-    rows, n_columns = read_only(matrix), matrix.shape[1]
-    found = np.empty((len(rows), max(1, min(count, n_columns - 1))), np.int64)
+    count = max(1, min(count, matrix.shape[1] - 1))
     with Team(count_threads(n_jobs)) as team:
-        team.run(nearest_items, len(rows), n_columns + count**2, rows, -1.0, selves, found)
-    return found
+        return nearest_columns(read_only(matrix), count, selves, team)
 
 
 def hits(units: Indices, neighbours: Indices, hops: np.ndarray) -> Floats:

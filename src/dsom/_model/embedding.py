@@ -15,7 +15,7 @@ from dsom._base.types import Floats, Indices, Reals
 from dsom._data.comparing import precision
 from dsom._data.dataset import Items
 from dsom._data.validation import read_only
-from dsom._kernels.matrix_scans import nearest_items
+from dsom._kernels.matrix_scans import nearest_columns
 from dsom._model.fitted import Embedding, FittedMap
 from dsom._model.placing import NearestUnits
 from dsom._model.training_set import TrainingSet
@@ -25,7 +25,7 @@ from dsom._training.embedding.views import VIEWS, View
 MOST_SETTLED = 100_000
 # Without a matrix: the items of one unit that may settle, and among how many of the most similar
 # units' items their neighbours are sought.
-_MOST_IN_A_UNIT, LEAST_SEARCHED = 2000, 1000
+_MOST_IN_A_UNIT, _LEAST_SEARCHED = 2000, 1000
 _LANDMARKS = 4
 
 # Takes distinct items, and others to compare them with; yields runs of the first, and their block.
@@ -139,7 +139,7 @@ def _nearest(
     at_zero = np.empty(found.shape, bool)
     for members, searched in searches:
         for run, block in blocks(items[members], items[searched]):
-            near = _least(block, N_NEIGHBOURS, np.arange(len(members))[run], team)
+            near = nearest_columns(block, N_NEIGHBOURS, np.arange(len(members))[run], team)
             found[members[run]] = searched[near]
             at_zero[members[run]] = np.take_along_axis(block, near, axis=1) == 0
     return found, at_zero
@@ -151,7 +151,7 @@ def _by_unit(fitted: FittedMap, units: Indices) -> Iterator[tuple[Indices, Indic
     sizes = np.array(list(map(len, members)))
     for unit in np.flatnonzero(sizes):
         order = np.argsort(np.where(np.arange(len(sizes)) == unit, -1, gaps[unit]), kind="stable")
-        enough = np.searchsorted(sizes[order].cumsum(), sizes[unit] + LEAST_SEARCHED) + 1
+        enough = np.searchsorted(sizes[order].cumsum(), sizes[unit] + _LEAST_SEARCHED) + 1
         yield members[unit], np.concatenate([members[v] for v in order[: max(enough, 7)]])
 
 
@@ -163,6 +163,7 @@ def _follow(
     assert fitted.rows is not None
     units, n_units, blocks = fitted.rows.units, fitted.grid.n_units, _computed(part)
     landmarks = _members(units[part.copies.firsts[copies.items]], n_units)
+    usual_spacing = spacing_of(units[settled])
     for unit, members in enumerate(_members(units[followers], n_units)):
         rows, known = followers[members], landmarks[unit][: _MOST_IN_A_UNIT // 10]
         if not len(rows):
@@ -171,10 +172,10 @@ def _follow(
         count = min(_LANDMARKS, len(known))
         near, distances = np.empty((len(items), count), np.int64), np.empty((len(items), count))
         for run, block in blocks(items, copies.items[known]) if count else ():
-            near[run] = _least(block, count, np.full(len(block), -1), team)
+            near[run] = nearest_columns(block, count, np.full(len(block), -1), team)
             distances[run] = np.take_along_axis(block, near[run], axis=1)
         leaders = settled[copies.any_row(known[near[item_of]])]
-        spacing = spacing_of(units[settled]) if count else 0.5
+        spacing = usual_spacing if count else 0.5
         scatter = copies.rng.normal(0, 0.35 * spacing, (len(rows), 2))
         for at, view in zip(places, map(fitted.view, VIEWS), strict=True):
             offsets = scatter
@@ -187,12 +188,6 @@ def _follow(
 def _members(units: Indices, n_units: int) -> list[Indices]:
     ends = np.bincount(units, minlength=n_units).cumsum()
     return np.split(np.argsort(units, kind="stable"), ends[:-1])
-
-
-def _least(block: Reals, count: int, selves: Indices, team: Team) -> Indices:
-    found = np.empty((len(block), count), np.int64)
-    team.run(nearest_items, len(block), block.shape[1] + count**2, block, -1.0, selves, found)
-    return found
 
 
 def _looked_up(part: TrainingSet) -> Blocks:

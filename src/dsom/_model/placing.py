@@ -17,7 +17,7 @@ from dsom._data.dataset import Items
 from dsom._data.matrix import Matrix
 from dsom._data.metrics.base import Batch
 from dsom._data.validation import read_only
-from dsom._kernels.matrix_scans import nearest_items
+from dsom._kernels.matrix_scans import nearest_columns
 from dsom._kernels.paper.sums import Terms
 from dsom._model.fitted import FittedMap
 from dsom._training.assignment import assign
@@ -115,9 +115,7 @@ def to_own_units(fitted: FittedMap, columns: Reals, units: Indices) -> Floats:
 def nearest_units(fitted: FittedMap, columns: Reals, units: Indices, team: Team) -> NearestUnits:
     """Of columns whose own ``units`` are known."""
     table = read_only(to_units(fitted, columns).T)
-    others = np.empty((len(units), min(_N_NEAREST, table.shape[1]) - 1), np.int64)
-    if others.size:
-        team.run(nearest_items, len(units), table.shape[1], table, -np.inf, units, others)
+    others = nearest_columns(table, min(_N_NEAREST, table.shape[1]) - 1, units, team)
     found = np.column_stack([units, others])
     return NearestUnits(found, np.take_along_axis(table, found, axis=1))
 

@@ -126,13 +126,18 @@ def _first_offsets(
     return offsets + rng.normal(0, 0.15 * spacing_of(units), offsets.shape)
 
 
+def nearness(distances: Floats) -> Floats:
+    """Each row, from 1 for its least distance to 0 for its greatest."""
+    margins = distances.max(axis=1, keepdims=True) - distances
+    return margins / np.maximum(margins.max(axis=1, keepdims=True), 1e-300)
+
+
 def lean(places: Floats, distances: Floats, view: View, reach: float) -> Floats:
     """Where items go that have no say in the layout. Each has the ``places`` (n, k, 2) of some
     landmarks, its own first, and its ``distances`` to them. It starts from its own, and leans
     toward the others by how much nearer they are than the farthest; a step is at most ``reach``.
     Returns its offset from its own landmark."""
-    margins = distances.max(axis=1, keepdims=True) - distances
-    pulls = (margins / np.maximum(margins.max(axis=1, keepdims=True), 1e-300)) ** 5 + 1e-9
+    pulls = nearness(distances) ** 5 + 1e-9
     steps = view.wrapped((places - places[:, :1]) / view.width)
     steps /= np.maximum(1, np.hypot(*steps.T).T / reach)[..., None]
     return (pulls[..., None] * steps).sum(axis=1) / pulls.sum(axis=1, keepdims=True)

@@ -14,7 +14,7 @@ from dsom._base.types import Floats, Indices, Reals
 from dsom._data.comparing import all_pairs
 from dsom._data.metrics.base import Batch, Metric
 from dsom._data.validation import read_only, transpose_into
-from dsom._kernels.matrix_scans import nearest_items
+from dsom._kernels.matrix_scans import nearest_columns
 from dsom._kernels.refine.swaps import find_second_nearest, try_streamed
 from dsom._training.class_pairs import ClassPairs, class_pairs, class_shares
 from dsom._training.layout import rank_pairs
@@ -92,9 +92,8 @@ class _Stream:
         state = self._prototypes, self._to_units, self._medoids, criterion, self._error_changes
         for run in self._runs(len(candidates)):
             some, n_items = candidates[run], len(self._items)
-            rows, found = self._rows(some), self._nearest[some]
-            self._team.run(nearest_items, len(some), n_items, rows, 0.0, some, found)
-            self._nearest[some] = found
+            rows = self._rows(some)
+            self._nearest[some] = nearest_columns(rows, len(LINK_WEIGHTS), some, self._team, 0.0)
             Team(1).run(try_streamed, len(some), 10 * n_items, rows, some, *state)
 
     def _compare_classes(self) -> ClassPairs:

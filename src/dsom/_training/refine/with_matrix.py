@@ -7,7 +7,7 @@ import numpy as np
 
 from dsom._base.team import Team
 from dsom._base.types import Indices
-from dsom._kernels.matrix_scans import nearest_items
+from dsom._kernels.matrix_scans import nearest_columns
 from dsom._kernels.refine.swaps import Medoids, find_second_nearest, try_swaps
 from dsom._training.class_pairs import class_pairs
 from dsom._training.fast import FastSteps, alike_together
@@ -33,8 +33,7 @@ class Refinement:
         self._problem, self._matrix = problem, problem.data.matrix
         weights = problem.data.weights / problem.data.weights.max()
         shares, items = weights / weights.sum(), np.arange(len(weights))
-        nearest = np.empty((len(items), len(LINK_WEIGHTS)), np.int64)
-        problem.team.run(nearest_items, len(items), len(items), self._matrix, 0.0, items, nearest)
+        nearest = nearest_columns(self._matrix, len(LINK_WEIGHTS), items, problem.team, 0.0)
         links = link(nearest, shares, problem.topology)
         pairs = rank_pairs(self._matrix, weights, _PAIRS, seed=1)
         self._objective = Objective(shares, links, pairs, problem.topology, problem.team)
