@@ -122,6 +122,16 @@ def test_gower_that_multiplies_agrees_with_gower_that_divides():
     assert_allclose(all_pairs(metric, batch), all_pairs(metric.as_released(), batch), 1e-14)
 
 
+def test_the_papers_method_keeps_scipys_standardised_distances():
+    values = np.random.default_rng(0).random((120, 8))
+    d = cdist(values, values, "seuclidean", V=values.var(axis=0, ddof=1))
+    items = dsom.make_map(values, metric="seuclidean", method="median", grid="3x3").items
+    som = MedianSOM((3, 3), random_state=0, metric="seuclidean").fit(values)
+    assert not som._map.metric.is_compiled
+    assert_array_equal(items.unit, som.labels_)
+    assert_allclose(items.distance, d[som.prototypes_].min(axis=0), 1e-14)
+
+
 def test_the_papers_method_keeps_the_map_of_scipys_matrix():
     values = amounts(300, 8, np.float32).round(1)
     som = MedianSOM((4, 4), random_state=0, metric="cosine").fit(values)

@@ -16,7 +16,10 @@ from dsom._pipeline.options import Options
 
 def plan_training(dataset: Dataset, options: Options) -> tuple[TrainingSet, Hyperparameters]:
     if options.method == "median" and isinstance(content := dataset.content, Items):
-        dataset = replace(dataset, content=replace(content, metric=content.metric.as_released()))
+        metric, values = content.metric.as_released(), content.values
+        if metric is not content.metric and metric.name == "seuclidean":  # the kernel's are scaled
+            values = metric.encode(dataset.given, dataset.notation)
+        dataset = replace(dataset, content=Items(values, content.labels, metric))
     may_stream = options.method == "refined" and not options.whole_matrix
     part = training_set(dataset, may_stream, options.jobs, sample=options.sample, seed=options.seed)
     # Rows with few values may be equal without being copies, so each counts for the grid's size.

@@ -217,7 +217,7 @@ class FeatureMetric(Metric):
         return max(usual, min(256, 2**24 // len(columns))) if self.is_compiled else usual
 
     def as_released(self) -> Self:
-        return replace(self, is_compiled=False) if self.name != "seuclidean" else self
+        return replace(self, is_compiled=False) if self.is_compiled else self
 
     def _by_scipy(self, columns: Batch, rows: Batch, dtype: Any, n_jobs: int | None) -> Reals:
         found, rows = (
