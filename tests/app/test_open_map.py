@@ -177,6 +177,17 @@ def test_options_that_would_train_are_refused():
         dsom.open_map("map", grid="3x3")
 
 
+@pytest.mark.filterwarnings("ignore:.*much farther")
+def test_a_far_item_is_named_so():
+    result = written()
+    placed = result.predict(pd.DataFrame({"id": ["p", "q"], "a": [0, 900], "b": [0, 900]}))
+    placed.to_csv("placed.csv", index=False)
+    for new in (placed, "placed.csv"):
+        dsom.open_map("map", new=new).write("again")
+        page = Path("again/map.html").read_text()
+        assert "q (far)" in page and "p (far)" not in page and "(far) (far)" not in page
+
+
 def test_new_items_get_a_category_a_number_or_a_date_and_are_marked(capsys):
     result = written()
     new = pd.DataFrame({"id": ["p", "q", "r"], "a": [0, 5, 10], "b": [0, 5, 0]})

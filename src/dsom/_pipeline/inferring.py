@@ -46,7 +46,9 @@ def add_guesses(
     guesses, check = vote.guess(nearest), vote.check(rows, checked)
     source = {**result._features(), **result._typed_metadata()}[column.name]
     values = _as_given(guesses.values, column, source)
-    append(table, {column.name: values, f"{column.name}_confidence": guesses.confidence.round(3)})
+    # However well its nearest units agree, they say nothing of an item that is far from them all.
+    confidence = np.where(table.get("far", False), 0, guesses.confidence.round(3))
+    append(table, {column.name: values, f"{column.name}_confidence": confidence})
     table.attrs["infer"] = check | {"sentence": _sentence(vote, check)}
 
 

@@ -40,6 +40,9 @@ def read_placed(new: Any, fitted: FittedMap) -> pd.DataFrame | None:
         if not np.isfinite(numbers).all():
             raise InputError(f"A new item lacks its unit or its place. {_REMEDY}")
         found = pd.DataFrame(numbers, columns=names).assign(item=as_text(table["item"]))
+        if "far" in table:  # or one that is like nothing on the map would pass for its neighbours
+            is_far = table.far.astype(str).str.lower().isin(["true", "1"]).to_numpy()
+            found.loc[is_far, "item"] += " (far)"
         own = found.unit.map(dict(enumerate(map(_key, fitted.prototype_names))))
         if own.tolist() != list(map(_key, as_text(table.prototype))):
             raise InputError(f"The new items were placed on another map. {_REMEDY}")
