@@ -4,7 +4,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 SNAKEMAKE := $(BIN)/snakemake --cores all --rerun-incomplete --show-failed-logs
 
-.PHONY: run study report test test-slurm test-ties test-oldest lint bench
+.PHONY: run study report test test-slurm test-ties test-oldest lint bench docs pictures
 
 run: .venv/workflow.installed
 	$(SNAKEMAKE) quick
@@ -37,7 +37,7 @@ test-oldest: .venv/oldest/installed
 .venv/oldest/installed: pyproject.toml
 	$(PYTHON) -m venv --clear .venv/oldest
 	.venv/oldest/bin/pip install --quiet --editable ".[test]" \
-		$$(grep -oE '[A-Za-z-]+>=[0-9.]+' pyproject.toml | grep -vE 'slurm|kmedoids' | tr '>' =)
+		$$(grep -oE '[A-Za-z-]+>=[0-9.]+' pyproject.toml | grep -vE 'slurm|kmedoids|mkdocs' | tr '>' =)
 	touch $@
 
 lint: .venv/dev.installed node_modules/.installed
@@ -48,6 +48,15 @@ lint: .venv/dev.installed node_modules/.installed
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 	npm run --silent lint
+
+# The manual as a site, in site/. A broken link fails it.
+docs: .venv/dev.installed
+	$(BIN)/mkdocs build --strict
+
+# All of docs/img but the study's figure.
+pictures: .venv/dev.installed .venv/bench.installed
+	$(BIN)/python docs/tools/pages.py
+	$(BIN)/python -m docs.tools.illustrations
 
 # Some parts only: make bench PARTS="speed quality"
 bench: .venv/bench.installed

@@ -93,17 +93,51 @@ class SOM(BaseEstimator):
         Parameters
         ----------
         d : array of shape (N, N), DataFrame, condensed vector, or what ``read_matrix`` returns
-            Finite, non-negative and symmetric, with a zero diagonal. A contiguous float32 or
-            float64 array, memory-mapped or not, is neither copied nor changed. With a
+            Finite, non-negative and symmetric, with a zero diagonal. A polars frame or a scikit-bio
+            ``DistanceMatrix`` will do. A contiguous float32 or float64 array, memory-mapped or not,
+            is never changed, and is copied only if rounding left entries below 0. With a
             ``metric``, the items instead: strings, rows of features, or what the function takes.
-        y : ignored
+        y : None
+            Ignored, as in scikit-learn, so pass the weights by name.
         sample_weight : array of shape (N,), optional
             How many times each item counts.
+
+        Returns
+        -------
+        MedianSOM or RelationalSOM
+            The estimator itself.
+
+        Examples
+        --------
+        >>> import dsom, numpy as np
+        >>> points = np.array([[0.0], [1], [2], [10], [11], [12]])
+        >>> som = dsom.MedianSOM((1, 2), metric="euclidean", init=[0, 5])
+        >>> som.fit(points).prototypes_.tolist()
+        [1, 4]
         """
         return self._fit(d, sample_weight, None)
 
     def fit_predict(self, d: Any, y: Any = None, sample_weight: ArrayLike | None = None) -> Indices:
-        """Train the map, and return each item's unit."""
+        """Train the map, and return each item's unit.
+
+        Parameters
+        ----------
+        d, y, sample_weight
+            As for ``fit``.
+
+        Returns
+        -------
+        ndarray of shape (N,)
+            The same as ``labels_``.
+
+        Examples
+        --------
+        >>> import dsom, numpy as np
+        >>> points = np.array([[0.0], [1], [2], [10], [11], [12]])
+        >>> som = dsom.MedianSOM((1, 2), metric="euclidean", init=[0, 5])
+        >>> som.fit_predict(points).tolist()
+        [0, 0, 0, 1, 1, 1]
+        """
         return self.fit(d, sample_weight=sample_weight).labels_
 
     def fit_transform(
@@ -114,7 +148,7 @@ class SOM(BaseEstimator):
         Parameters
         ----------
         d, y, sample_weight
-            As for :meth:`fit`.
+            As for ``fit``.
 
         Returns
         -------
@@ -136,30 +170,72 @@ class SOM(BaseEstimator):
         Parameters
         ----------
         d_new
-            As for :meth:`predict`.
+            As for ``predict``.
 
         Returns
         -------
         ndarray of shape (n, 2)
             A training item lands in its own unit, but not on its spot in ``embedding_``, which
             also follows its nearest items.
+
+        Examples
+        --------
+        >>> import dsom, numpy as np
+        >>> points = np.array([[0.0], [1], [2], [10], [11], [12]])
+        >>> som = dsom.MedianSOM((1, 2), metric="euclidean", init=[0, 5]).fit(points)
+        >>> som.transform([[1.5], [9], [13]]).shape
+        (3, 2)
         """
         nearest = self._place(d_new, nearest=True).nearest
         assert nearest is not None
         return new_places(fitted_map(self), nearest, check_view(self.view))
 
     def predict(self, d_new: Any) -> Indices:
-        """The unit of each new item, from its dissimilarities to the training items, (n, N).
+        """The best-matching unit of each new item.
 
-        If the map knows its items' names, a DataFrame's columns are matched to them. A map that
-        was fitted on items takes the new items themselves.
+        Parameters
+        ----------
+        d_new : array of shape (n, N), DataFrame, or items
+            Each new item's dissimilarities to the N training items; a frame's columns are matched
+            by label. With a ``metric``, the new items themselves. A map of strings takes either.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+            The number of the nearest unit.
+
+        Examples
+        --------
+        >>> import dsom, numpy as np
+        >>> points = np.array([[0.0], [1], [2], [10], [11], [12]])
+        >>> som = dsom.MedianSOM((1, 2), metric="euclidean", init=[0, 5]).fit(points)
+        >>> som.predict([[1.5], [9]]).tolist()
+        [0, 1]
         """
         return self._place(d_new).units
 
     def score(self, d_new: Any, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
         """Minus the mean dissimilarity of new items to their units, so that higher is better.
 
-        ``d_new`` is as for :meth:`predict`. A larger grid nearly always scores higher.
+        Parameters
+        ----------
+        d_new
+            As for ``predict``.
+        y, sample_weight
+            As for ``fit``.
+
+        Returns
+        -------
+        float
+            For ``GridSearchCV``. A larger grid nearly always scores higher.
+
+        Examples
+        --------
+        >>> import dsom, numpy as np
+        >>> points = np.array([[0.0], [1], [2], [10], [11], [12]])
+        >>> som = dsom.MedianSOM((1, 2), metric="euclidean", init=[0, 5]).fit(points)
+        >>> som.score([[1.5], [9]])
+        -1.25
         """
         distances = self._place(d_new).distances
         if not len(distances):
@@ -167,7 +243,20 @@ class SOM(BaseEstimator):
         return -weighted_mean(distances, as_weights(sample_weight, len(distances)))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the fitted map to an ``.npz`` file, for :func:`dsom.load`."""
+        """Write the fitted map to an ``.npz`` file, for ``dsom.load``.
+
+        Parameters
+        ----------
+        path : str or path
+            It is replaced only once the new file is whole.
+
+        Examples
+        --------
+        >>> import dsom, numpy as np
+        >>> points = np.array([[0.0], [1], [2], [10], [11], [12]])
+        >>> som = dsom.MedianSOM((1, 2), metric="euclidean", init=[0, 5]).fit(points)
+        >>> som.save("line.npz")
+        """
         save_map(fitted_map(self), path)
 
     def _fit(self, d: Any, sample_weight: Any, observe: Observer, lay_out: bool = False) -> Self:
@@ -262,6 +351,9 @@ def names_of_items(items: Any, metric: Metric) -> list[str] | None:
 class MedianSOM(SOM):
     """A self-organizing map whose prototypes are items.
 
+    With its defaults this is the paper's method, which may leave most units empty. ``dsom map`` and
+    ``make_map`` use ``refine=True``, and so should most callers.
+
     Parameters
     ----------
     grid : Grid or (rows, cols)
@@ -305,13 +397,23 @@ class MedianSOM(SOM):
     prototypes_ : ndarray of shape (M,)
         Each unit's prototype, as an item number.
     grid_ : Grid
+        The units.
     history_ : dict of ndarrays of shape (n_iter,)
         ``radius``; ``energy``, the sum of the units' S; ``moved``, the items that changed unit;
         ``sums``, the S evaluated exactly; ``neighbours``, those consulted on ties, per item.
+        It ends before any refinement.
     item_names_ : list of str or None
         The labels of a DataFrame or a file.
     embedding_ : ndarray of shape (N, 2)
         Each item's own place, after ``fit_transform``.
+
+    Examples
+    --------
+    >>> import dsom
+    >>> words = ["walk", "talk", "stalk", "jump", "bump", "lump"]
+    >>> som = dsom.MedianSOM((1, 2), refine=True, metric="levenshtein", random_state=0).fit(words)
+    >>> sorted(words[item] for item in som.prototypes_)
+    ['jump', 'talk']
     """
 
     __module__ = "dsom"  # the name that pickles record
@@ -352,21 +454,28 @@ class RelationalSOM(SOM):
 
     The dissimilarities play the part of squared distances: on squared Euclidean distances this is
     the ordinary batch SOM. On other input an item's distance to a unit may be negative.
+    It has ``labels_``, ``grid_``, ``item_names_`` and ``embedding_`` as ``MedianSOM`` does.
 
     Parameters
     ----------
     grid, n_iter, radius, init, n_jobs, random_state, metric, view
-        As for :class:`MedianSOM`.
+        As for ``MedianSOM``.
 
     Attributes
     ----------
-    labels_, grid_, item_names_, embedding_
-        As for :class:`MedianSOM`.
     prototypes_ : ndarray of shape (M,)
         An item to represent each unit: its nearest member, or for an empty unit the nearest item.
     history_ : dict of ndarrays of shape (n_iter,)
         ``radius``; ``energy``, the sum of h times the distance over all items and units;
         ``moved``, the items that changed unit.
+
+    Examples
+    --------
+    >>> import dsom, numpy as np
+    >>> points = np.array([[0.0], [1], [2], [10], [11], [12]])
+    >>> som = dsom.RelationalSOM((1, 2), init=[0, 5]).fit((points - points.T) ** 2)
+    >>> som.labels_.tolist()
+    [0, 0, 0, 1, 1, 1]
     """
 
     __module__ = "dsom"  # the name that pickles record
@@ -409,6 +518,27 @@ def estimator_of(fitted: FittedMap, n_jobs: int | None = None) -> MedianSOM | Re
 def load(
     path: str | os.PathLike[str], metric: Callable[[Any, Any], Any] | None = None
 ) -> MedianSOM | RelationalSOM:
-    """Read a map written by ``save`` or by ``dsom map``. The file cannot run code, so a function
-    that compared the items must be passed again as ``metric`` before new ones can be placed."""
+    """Read a map written by ``save`` or by ``dsom map``, in this or an earlier release.
+
+    Parameters
+    ----------
+    path : str or path
+        The file cannot run code.
+    metric : function, optional
+        The function that the map was fitted with, if any. It is needed to place new items.
+
+    Returns
+    -------
+    MedianSOM or RelationalSOM
+        The fitted estimator.
+
+    Examples
+    --------
+    >>> import dsom, numpy as np
+    >>> points = np.array([[0.0], [1], [2], [10], [11], [12]])
+    >>> som = dsom.MedianSOM((1, 2), metric="euclidean", init=[0, 5]).fit(points)
+    >>> som.save("line.npz")
+    >>> dsom.load("line.npz").predict([[9]]).tolist()
+    [1]
+    """
     return estimator_of(load_map(path, metric))

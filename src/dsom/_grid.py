@@ -68,20 +68,27 @@ class Lattice:
 
 
 class Grid:
-    """Units and the distances between them.
+    """Up to 10,000 units, and the distances between them. Its attributes are read-only.
 
-    Make one with :meth:`hexagonal`, :meth:`rectangular` or :meth:`from_edges`.
+    Make one with ``hexagonal``, ``rectangular`` or ``from_edges``.
 
     Attributes
     ----------
     positions : ndarray of shape (M, 2)
-        Where each unit is drawn, as (x, y). Regular grids are row-major, neighbours 1 apart.
+        Where each unit is drawn, as (x, y). Regular grids are numbered row by row from the top,
+        with neighbours 1 apart.
     distances : ndarray of shape (M, M)
         The distance δ that the neighbourhood is a function of.
     hops : ndarray of shape (M, M)
         Edges on the shortest path between two units.
     n_units : int
         M.
+
+    Examples
+    --------
+    >>> import dsom
+    >>> dsom.MedianSOM(dsom.Grid.hexagonal(4, 6, toroidal=True)).grid.n_units
+    24
     """
 
     __module__ = "dsom"  # the name that pickles record
@@ -105,8 +112,24 @@ class Grid:
     ) -> Self:
         """A grid with six neighbours to a unit; odd rows are shifted right by half a unit.
 
-        ``toroidal`` joins opposite edges, and needs one row or an even number of them.
-        ``distance`` is ``"euclidean"`` (in the plane) or ``"graph"`` (hops).
+        Parameters
+        ----------
+        rows, cols : int
+            Its size.
+        toroidal : bool
+            Join opposite edges. That needs one row or an even number.
+        distance : "euclidean" or "graph"
+            Whether δ is measured in the plane or in hops.
+
+        Returns
+        -------
+        Grid
+
+        Examples
+        --------
+        >>> import dsom
+        >>> dsom.Grid.hexagonal(2, 2).hops[0].tolist()
+        [0, 1, 1, 2]
         """
         return cls._from_lattice(Lattice("hexagonal", rows, cols, bool(toroidal), distance))
 
@@ -114,15 +137,45 @@ class Grid:
     def rectangular(
         cls, rows: int, cols: int, toroidal: bool = False, distance: str = "euclidean"
     ) -> Self:
-        """A grid with four neighbours to a unit. Arguments as for :meth:`hexagonal`."""
+        """A grid with four neighbours to a unit.
+
+        Parameters
+        ----------
+        rows, cols, toroidal, distance
+            As for ``hexagonal``, but a torus may have any number of rows.
+
+        Returns
+        -------
+        Grid
+
+        Examples
+        --------
+        >>> import dsom
+        >>> dsom.Grid.rectangular(1, 4, toroidal=True).hops[0].tolist()
+        [0, 1, 2, 1]
+        """
         return cls._from_lattice(Lattice("rectangular", rows, cols, bool(toroidal), distance))
 
     @classmethod
     def from_edges(cls, edges: Iterable[Any], positions: ArrayLike | None = None) -> Self:
-        """Any connected graph, given as pairs of unit numbers from 0. δ is the number of hops.
+        """Any connected graph. δ is the number of hops.
 
-        ``positions``, one (x, y) to a unit, serve for drawing and for ``init="mds"``. Without
-        them the graph is laid out by multidimensional scaling.
+        Parameters
+        ----------
+        edges : pairs of int
+            The adjacent units, numbered from 0.
+        positions : array of shape (M, 2), optional
+            For drawing and for ``init="mds"``. By default from multidimensional scaling.
+
+        Returns
+        -------
+        Grid
+
+        Examples
+        --------
+        >>> import dsom
+        >>> dsom.Grid.from_edges([(0, 1), (0, 2), (0, 3)]).hops[1].tolist()
+        [1, 0, 2, 2]
         """
         pairs = _as_pairs(edges)
         n_units = int(pairs.max(initial=0)) + 1

@@ -2,21 +2,6 @@
 
 Each function draws on the ``ax`` it is given, or on a new figure of a fitting size, and returns it.
 Each item is a dot, at its own place if ``fit_transform`` or ``make_map`` has given it one.
-
-Parameters that several share:
-
-palette
-    A matplotlib colour map or its name, a list of colours, or a dict from category to colour.
-title : str
-    Written as it is, with no mathematics.
-clusters : int or "auto"
-    Outline and name that many super-clusters.
-ridges : bool
-    Draw a wall between neighbours that differ more than most, thicker the more they do.
-linkage : "ward", "average" or "neighbours"
-    As in :func:`dsom.quality.super_clusters`.
-view : "grid" or "free"
-    By default the estimator's.
 """
 
 from collections.abc import Sequence
@@ -72,8 +57,27 @@ def prototypes(
 ) -> Axes:
     """Write each unit's prototype on it, over its count. Empty units stay blank.
 
-    ``labels`` names all N items; by default the map's own names, or else the item numbers.
     Where the cells are too small for all to be read, only some of the largest units are named.
+
+    Parameters
+    ----------
+    som : MedianSOM or RelationalSOM
+        A fitted map.
+    labels : list, optional
+        A name for each item; by default the map's own, or else the item numbers.
+    ax, palette, title, clusters, ridges, linkage
+        As for ``plot.metadata``.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import dsom
+    >>> words = ["walk", "talk", "stalk", "jump", "bump", "lump"]
+    >>> som = dsom.make_map(words, grid="2x2").som
+    >>> ax = dsom.plot.prototypes(som)
     """
     fitted, rows = fitted_map(som), _rows(som)
     names = fitted.prototype_names
@@ -89,7 +93,26 @@ def counts(
     som: SOM, ax: Axes | None = None, palette: Palette = None, title: str | None = None,
     clusters: int | str | None = None, ridges: bool = False, linkage: str = "ward",
 ) -> Axes:
-    """How many items each unit holds, by weight."""
+    """How many items each unit holds, by weight.
+
+    Parameters
+    ----------
+    som : MedianSOM or RelationalSOM
+        A fitted map.
+    ax, palette, title, clusters, ridges, linkage
+        As for ``plot.metadata``.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import dsom
+    >>> words = ["walk", "talk", "stalk", "jump", "bump", "lump"]
+    >>> som = dsom.make_map(words, grid="2x2").som
+    >>> ax = dsom.plot.counts(som, palette="Greens")
+    """
     rows = _rows(som)
     picture = _picture(som, rows, _by_count(rows, palette), title, clusters, ridges, linkage)
     return show_map(_captioned(picture, [amount(n).replace(",", "") for n in picture.sizes]), ax)
@@ -99,7 +122,26 @@ def u_matrix(
     som: SOM, ax: Axes | None = None, palette: Palette = None, title: str | None = None,
     clusters: int | str | None = None, ridges: bool = False, linkage: str = "ward",
 ) -> Axes:
-    """Each unit's mean dissimilarity to its neighbours. High ridges part clusters."""
+    """Each unit's mean dissimilarity to its neighbours. High ridges part clusters.
+
+    Parameters
+    ----------
+    som : MedianSOM or RelationalSOM
+        A fitted map.
+    ax, palette, title, clusters, ridges, linkage
+        As for ``plot.metadata``.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import dsom
+    >>> words = ["walk", "talk", "stalk", "jump", "bump", "lump"]
+    >>> som = dsom.make_map(words, grid="2x2").som
+    >>> ax = dsom.plot.u_matrix(som, ridges=True)
+    """
     colouring = recolour(colourings.by_u_matrix(quality.u_matrix(som)), palette)
     return show_map(_picture(som, _rows(som), colouring, title, clusters, ridges, linkage), ax)
 
@@ -109,7 +151,28 @@ def super_clusters(
     palette: Palette = None, title: str | None = None, ridges: bool = False,
     view: str | None = None,
 ) -> Axes:
-    """The groups of :func:`dsom.quality.super_clusters`, coloured, outlined and numbered."""
+    """The groups of ``dsom.quality.super_clusters``, coloured, outlined and numbered.
+
+    Parameters
+    ----------
+    som : MedianSOM or RelationalSOM
+        A fitted map.
+    n_clusters : int or "auto"
+        As for ``quality.super_clusters``.
+    ax, linkage, palette, title, ridges, view
+        As for ``plot.metadata``.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import dsom
+    >>> words = ["walk", "talk", "stalk", "jump", "bump", "lump"]
+    >>> som = dsom.make_map(words, grid="2x2").som
+    >>> ax = dsom.plot.super_clusters(som, 2)
+    """
     rows = _rows(som)
     plain, view = _by_count(rows, None), view or som.view
     picture = _picture(som, rows, plain, title, n_clusters, ridges, linkage, view)
@@ -128,8 +191,40 @@ def metadata(
     """Colour each item by its value. A cell is tinted by its mean, or by a category that more
     than half of its items have.
 
-    ``values`` has one for each row of the input, copies included. A Series whose index holds the
-    rows' names is matched by name. ``scale`` is "auto", "linear", "log" or "quantile", for numbers.
+    Parameters
+    ----------
+    som : MedianSOM or RelationalSOM
+        A fitted map.
+    values : list, array or Series
+        One for each row of the input, copies included. A Series is matched by its index, if that
+        holds the rows' names.
+    ax : Axes, optional
+        By default those of a new figure of a fitting size.
+    palette : colour map, list or dict, optional
+        A matplotlib colour map or its name, a list of colours, or a colour for each category.
+    title : str, optional
+        Written as it is, with no mathematics.
+    clusters : int or "auto", optional
+        Outline and name that many clusters.
+    ridges : bool
+        Draw a wall between neighbours that differ more than most, thicker the more they do.
+    linkage : "ward", "average" or "neighbours"
+        As for ``quality.super_clusters``.
+    view : "grid" or "free", optional
+        By default the estimator's.
+    scale : "auto", "linear", "log" or "quantile"
+        Of the colours of numbers.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import dsom
+    >>> words = ["walk", "talk", "stalk", "jump", "bump", "lump"]
+    >>> som = dsom.make_map(words, grid="2x2").som
+    >>> ax = dsom.plot.metadata(som, ["legs"] * 3 + ["other"] * 3, title="Words")
     """
     rows, column = _matched(fitted_map(som), pd.Series(values))
     if scale not in ("auto", "linear", "log", "quantile"):
@@ -148,6 +243,26 @@ def dendrogram(
     """The top of the tree of super-clusters, cut into ``n_clusters`` if that is given.
 
     Each of its 24 or more tips is named by a central item, and followed by its size.
+
+    Parameters
+    ----------
+    som : MedianSOM or RelationalSOM
+        A fitted map.
+    n_clusters : int or "auto"
+        As for ``quality.super_clusters``.
+    ax, linkage, palette, title
+        As for ``plot.metadata``.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import dsom
+    >>> words = ["walk", "talk", "stalk", "jump", "bump", "lump"]
+    >>> som = dsom.make_map(words, grid="2x2").som
+    >>> ax = dsom.plot.dendrogram(som, 2)
     """
     fitted, count = fitted_map(som), 1 if n_clusters is None else n_clusters
     groups = quality.super_clusters(som, count, linkage)
@@ -161,7 +276,26 @@ def dendrogram(
 def cluster_scores(
     som: SOM, ax: Axes | None = None, linkage: str = "ward", title: str | None = None
 ) -> Axes:
-    """The mean silhouette for each number of clusters, with a ring on the choice of "auto"."""
+    """The mean silhouette for each number of clusters, with a ring on the choice of "auto".
+
+    Parameters
+    ----------
+    som : MedianSOM or RelationalSOM
+        A fitted map.
+    ax, linkage, title
+        As for ``plot.metadata``.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import dsom
+    >>> words = ["walk", "talk", "stalk", "jump", "bump", "lump"]
+    >>> som = dsom.make_map(words, grid="2x2").som
+    >>> ax = dsom.plot.cluster_scores(som)
+    """
     fitted = fitted_map(som)
     tree, ax = build_tree(fitted, linkage), chart_axes(ax, (6, 4))
     charts.draw_scores(ax, scores(fitted, tree), choose_count(fitted, tree))
@@ -171,7 +305,26 @@ def cluster_scores(
 def training_curve(
     som: SOM, ax: Axes | None = None, palette: Palette = None, title: str | None = None
 ) -> Axes:
-    """The energy and the items moved at each iteration, each over its own largest value."""
+    """The energy and the items moved at each iteration, each over its own largest value.
+
+    Parameters
+    ----------
+    som : MedianSOM or RelationalSOM
+        A fitted map.
+    ax, palette, title
+        As for ``plot.metadata``.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import dsom
+    >>> words = ["walk", "talk", "stalk", "jump", "bump", "lump"]
+    >>> som = dsom.make_map(words, grid="2x2").som
+    >>> ax = dsom.plot.training_curve(som)
+    """
     history, shades = fitted_map(som).history, pick(palette, ["energy", "moved"])
     ax = chart_axes(ax, (6, 4))
     charts.draw_history(ax, history, shades)

@@ -42,7 +42,27 @@ __all__ = [
 
 
 def quantization_error(som: SOM, d: ArrayLike) -> float:
-    """The mean dissimilarity between an item and its unit. Lower is better."""
+    """The mean dissimilarity between an item and its unit. Lower is better.
+
+    Parameters
+    ----------
+    som : MedianSOM or RelationalSOM
+        A fitted map.
+    d : matrix or items
+        The data that it was fitted on.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import dsom, numpy as np
+    >>> points = np.array([[0.0], [1], [2], [10], [11], [12]])
+    >>> som = dsom.MedianSOM((1, 2), metric="euclidean", init=[0, 5]).fit(points)
+    >>> round(dsom.quality.quantization_error(som, points), 2)
+    0.67
+    """
     return _evaluation(som, d).quantization_error()
 
 
@@ -51,6 +71,25 @@ def topographic_error(som: SOM, d: ArrayLike) -> float:
 
     Adjacent means one hop, across the seams of a torus too. Where several units tie for second,
     an item counts for the share of them that are not adjacent: the mean over random tie-breaks.
+
+    Parameters
+    ----------
+    som : MedianSOM or RelationalSOM
+        A fitted map.
+    d : matrix or items
+        The data that it was fitted on.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import dsom, numpy as np
+    >>> points = np.array([[0.0], [1], [2], [10], [11], [12]])
+    >>> som = dsom.MedianSOM((1, 2), metric="euclidean", init=[0, 5]).fit(points)
+    >>> round(dsom.quality.topographic_error(som, points), 2)
+    0.0
     """
     return _evaluation(som, d).topographic_error()
 
@@ -59,13 +98,54 @@ def medoid_error(som: SOM, d: ArrayLike) -> float:
     """The mean dissimilarity between an item and the best member of its unit. Lower is better.
 
     It depends on the labels alone, so it can compare any two methods.
+
+    Parameters
+    ----------
+    som : MedianSOM or RelationalSOM
+        A fitted map.
+    d : matrix or items
+        The data that it was fitted on.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import dsom, numpy as np
+    >>> points = np.array([[0.0], [1], [2], [10], [11], [12]])
+    >>> som = dsom.MedianSOM((1, 2), metric="euclidean", init=[0, 5]).fit(points)
+    >>> round(dsom.quality.medoid_error(som, points), 2)
+    0.67
     """
     return _evaluation(som, d).medoid_error()
 
 
 def neighbour_hits(som: SOM, d: ArrayLike, n_neighbours: int = 10) -> float:
     """The share of each item's nearest other items that lie on the same or an adjacent unit.
-    Higher is better. Of equally near items, the lowest numbers count."""
+    Higher is better. Of equally near items, the lowest numbers count.
+
+    Parameters
+    ----------
+    som : MedianSOM or RelationalSOM
+        A fitted map.
+    d : matrix or items
+        The data that it was fitted on.
+    n_neighbours : int
+        How many of the nearest count.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import dsom, numpy as np
+    >>> points = np.array([[0.0], [1], [2], [10], [11], [12]])
+    >>> som = dsom.MedianSOM((1, 2), metric="euclidean", init=[0, 5]).fit(points)
+    >>> dsom.quality.neighbour_hits(som, points, n_neighbours=2)
+    1.0
+    """
     if not isinstance(n_neighbours, Integral) or n_neighbours < 1:
         raise InputError(f"n_neighbours must be a whole number, 1 or more; got {n_neighbours!r}.")
     evaluation = _evaluation(som, d)
@@ -77,30 +157,83 @@ def neighbour_hits(som: SOM, d: ArrayLike, n_neighbours: int = 10) -> float:
 
 def layout(som: SOM, d: ArrayLike) -> float:
     """The rank correlation between the dissimilarity of two items and the distance between their
-    units, over up to 200,000 pairs. Higher is better: near 0, far on the map means nothing."""
+    units, over up to 200,000 pairs. Higher is better: near 0, far on the map means nothing.
+
+    Parameters
+    ----------
+    som : MedianSOM or RelationalSOM
+        A fitted map.
+    d : matrix or items
+        The data that it was fitted on.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import dsom, numpy as np
+    >>> points = np.array([[0.0], [1], [2], [10], [11], [12]])
+    >>> som = dsom.MedianSOM((1, 2), metric="euclidean", init=[0, 5]).fit(points)
+    >>> round(dsom.quality.layout(som, points), 2)
+    0.86
+    """
     evaluation = _evaluation(som, d)
     return ranks.layout(evaluation.pairs, evaluation.labels, evaluation.fitted.topology)
 
 
 def u_matrix(som: SOM) -> Floats:
-    """Each unit's mean dissimilarity to its adjacent units, shape (M,). Ridges part clusters."""
+    """Each unit's mean dissimilarity to its adjacent units. Ridges part clusters.
+
+    Parameters
+    ----------
+    som : MedianSOM or RelationalSOM
+        A fitted map.
+
+    Returns
+    -------
+    ndarray of shape (M,)
+
+    Examples
+    --------
+    >>> import dsom, numpy as np
+    >>> points = np.array([[0.0], [1], [2], [10], [11], [12]])
+    >>> som = dsom.MedianSOM((1, 2), metric="euclidean", init=[0, 5]).fit(points)
+    >>> dsom.quality.u_matrix(som).tolist()
+    [10.0, 10.0]
+    """
     return measures.u_matrix(fitted_map(som))
 
 
 def super_clusters(som: SOM, n_clusters: int | str, linkage: str = "ward") -> Indices:
-    """Group the units, shape (M,).
+    """Group the units into clusters.
 
     Groups are numbered from 0 in the order of their first unit. Only units with items are
     clustered, and an empty one joins the unit most like it, so that no group is empty.
 
     Parameters
     ----------
+    som : MedianSOM or RelationalSOM
+        A fitted map.
     n_clusters : int or "auto"
         ``"auto"`` takes the number with the best silhouette, and warns if no grouping is clear.
     linkage : "ward", "average" or "neighbours"
         Ward's criterion on the items, starting from the units' classes; average linkage on the
         dissimilarities between units, each counting once, which splits off outliers first; or by
         the links between near items, which keeps long or curved groups whole.
+
+    Returns
+    -------
+    ndarray of shape (M,)
+        Each unit's cluster. Index it by ``som.labels_`` for each item's.
+
+    Examples
+    --------
+    >>> import dsom, numpy as np
+    >>> points = np.array([[0.0], [1], [2], [10], [11], [12]])
+    >>> som = dsom.MedianSOM((1, 2), metric="euclidean", init=[0, 5]).fit(points)
+    >>> dsom.quality.super_clusters(som, 2)[som.labels_].tolist()
+    [0, 0, 0, 1, 1, 1]
     """
     return clusters.super_clusters(fitted_map(som), n_clusters, linkage)
 

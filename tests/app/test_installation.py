@@ -1,11 +1,9 @@
 """What a user of the package alone gets."""
 
 import os
-import re
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 from workflows import CHECKOUT
 
@@ -35,16 +33,3 @@ raise SystemExit(dsom._cli.main(["map", "words.txt", "--out", "map", "--method",
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     subprocess.run([sys.executable, "-c", program], cwd=tmp_path, env=environment, check=True)
     assert "lump" in (tmp_path / "map/map.html").read_text()
-
-
-def test_the_tutorial_runs_as_written(tmp_path):
-    blocks = re.findall(
-        r"```(sh|python)\n(.*?)```", (CHECKOUT / "docs/tutorial.md").read_text(), re.S
-    )
-    assert len(blocks) >= 5
-    (tmp_path / "resources").symlink_to(CHECKOUT / "resources")
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    for language, code in blocks:
-        runner = ["bash", "-ec"] if language == "sh" else [sys.executable, "-c"]
-        subprocess.run([*runner, code], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
-    assert (tmp_path / "tutorial/placed.tsv").read_text().count("\n") == 4

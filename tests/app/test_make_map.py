@@ -1,3 +1,4 @@
+import inspect
 import json
 import pickle
 from pathlib import Path
@@ -106,14 +107,15 @@ def test_bad_options_are_named(options, error, message):
         dsom.make_map(FRAME, **options)
 
 
-def test_every_option_is_a_flag_and_is_documented(capsys):
+def test_every_option_is_a_flag_and_an_argument(capsys):
     with pytest.raises(SystemExit):
         _parser().parse_args(["map", "--help"])
     usage = capsys.readouterr().out
-    reference = (Path(__file__).parents[2] / "docs/reference.md").read_text()
+    parameters = inspect.signature(dsom.make_map).parameters
+    assert parameters.keys() - Options.declarations().keys() == {"data", "options"}
     for name in Options.declarations():
         assert flag(name) in usage
-        assert flag(name) in reference
+        assert parameters[name].default == getattr(Options, name)
 
 
 def test_a_matrix_is_checked_once(monkeypatch):

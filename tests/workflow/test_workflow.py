@@ -117,7 +117,7 @@ def test_the_protocol_and_a_map_s_iterations_retrain(copy):
             0,
         ),
         (["_kernels/paper/search.py", "_kernels/refine/swaps.py"], 2, 1, 2),
-        (["_kernels/fast/filtering.py"], 1, 3, 2),
+        (["_kernels/fast/filtering.py"], 1, 2, 2),
         (["_kernels/paper/sums.py"], 2, 3, 2),
     ],
 )

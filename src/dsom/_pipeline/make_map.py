@@ -1,6 +1,7 @@
 """`make_map`: read, train, measure."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,7 @@ from dsom._data.metrics.molecules import Tanimoto
 from dsom._data.metrics.strings import as_strings
 from dsom._data.validation import weighted_mean
 from dsom._estimators import estimator_of
+from dsom._grid import Grid
 from dsom._measures import quality as measures
 from dsom._measures.clusters import means_to_classes
 from dsom._measures.evaluation import Evaluation, HeldOutEvaluation, evaluation_of
@@ -46,18 +48,94 @@ from dsom._training.layout import layout
 _MOST_MEANS = 2_000_000
 
 
-def make_map(data: Any, **options: Any) -> MapResult:
-    """Map data as ``dsom map`` does, with the same options and defaults.
+def make_map(
+    data: Any, *, metric: str | Callable[[Any, Any], Any] | None = None, metadata: Any = None,
+    grid: str | tuple[int, int] | Grid | None = None, shape: str = "hexagonal",
+    toroidal: bool = False, method: str = "refined", seed: int = 0, iterations: int = 100,
+    init: str = "random", sample: int | None = None, effort: float = 1.0,
+    whole_matrix: bool = False, jobs: int | None = None, clusters: int | str | None = None,
+    linkage: str = "ward", colour_by: str | None = None, view: str = "grid", scale: str = "auto",
+    title: str | None = None, unit_labels: str = "auto", figure: str | None = None, new: Any = None,
+    format: str | None = None, similarity: float | None = None, symmetrize: str | None = None,
+    missing: float | None = None, column: str | int | None = None, id: str | int | None = None,
+    ignore: Any = None, weights: Any = None, pairs: Any = None, labels: Any = None,
+    transpose: bool = False, proportions: bool = False, na: Any = None, order: Any = None,
+    dates: str | None = None, **options: Any,
+) -> MapResult:  # fmt: skip
+    """Map data as ``dsom map`` does. Each option is that command's flag of the same name.
 
     Parameters
     ----------
     data : path, matrix, DataFrame or list of strings
-        A file in any format that ``read_matrix`` reads, or anything that ``fit`` takes.
+        A file in any format that ``read_matrix`` reads, or anything that ``MedianSOM.fit`` takes.
+    metric : str or function, optional
+        How to compare the items, such as ``"gower"``, ``"braycurtis"`` or ``"p_distance"``.
+        Without it, numbers are taken as dissimilarities, and strings get ``"levenshtein"``.
+    metadata : path, DataFrame, Series or dict, optional
+        What you know of the items, joined by label. It colours the map and does not shape it.
+    grid : "ROWSxCOLS", pair or Grid, optional
+        By default a square of about 5√N units, or N/8 if that is fewer; at least 3×3 from 18 items
+        on, and at most 33×33 without a matrix.
+    shape : "hexagonal" or "rectangular"
+        Of a unit.
+    toroidal : bool
+        Join opposite edges.
+    method : "refined", "median" or "relational"
+        ``"median"`` is the paper's.
+    seed : int
+        The same seed gives the same map.
+    iterations : int
+        Of training.
+    init : "random" or "mds"
+        The first prototypes.
+    sample : int, optional
+        Train on so many distinct items, and place all.
+    effort : float
+        Above 20,000 distinct items: so many times the training, for a closer fit.
+    whole_matrix : bool
+        Build the matrix above 20,000 items too.
+    jobs : int, optional
+        Threads; by default all that are allowed. It never changes the result.
+    clusters : int or "auto", optional
+        Group the units into so many clusters.
+    linkage : "ward", "average" or "neighbours"
+        How the clusters are joined.
+    colour_by : str, optional
+        A column of the metadata, a feature, ``"COLUMN=VALUE"``, ``"cluster"``, ``"count"`` or
+        ``"u_matrix"``.
+    view : "grid" or "free"
+        What the figure shows and the page opens on.
+    scale : "auto", "linear", "log" or "quantile"
+        Of the colours of numbers.
+    title : str, optional
+        By default the input's name.
+    unit_labels : "auto", "all" or "none"
+        Names on the figure.
+    figure : "svg" or "pdf", optional
+        Also write the figure in that format.
+    new : path or DataFrame, optional
+        Items to mark, as ``dsom predict`` or ``MapResult.predict`` gave them.
+    format, similarity, symmetrize, missing, pairs, labels
+        How to read dissimilarities, as for ``read_matrix``.
+    column, id, ignore, weights, transpose, proportions, na, order, dates
+        How to read a table of items, likewise. ``weights`` are counted in training.
     **options
-        The flags of ``dsom map --help``, such as ``grid="8x8"``, ``clusters=4`` or ``seed=1``.
-        ``grid`` may also be a pair or a `Grid`, and ``metadata`` a DataFrame.
+        ``color_by``, for ``colour_by``.
+
+    Returns
+    -------
+    MapResult
+        The map's tables and measures, which it can draw and write.
+
+    Examples
+    --------
+    >>> import dsom
+    >>> words = ["walk", "talk", "stalk", "jump", "bump", "lump"]
+    >>> result = dsom.make_map(words, grid="2x2", clusters=2)
+    >>> sorted(result.clusters.medoid)
+    ['jump', 'talk']
     """
-    settings = Options.given(options)
+    settings = Options.given(_those_given(locals()))
     dataset = load_data(data, settings)
     metadata = load_metadata(settings, dataset)
     features = Features(dataset)
@@ -66,6 +144,12 @@ def make_map(data: Any, **options: Any) -> MapResult:
     with progress("Training", settings.iterations) as advance:
         fitted = fit(part, params, lambda *_: advance(1))
     return summarise(data, part, fitted, metadata, features, settings)
+
+
+def _those_given(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Those that are not at their default, so that an alias can stand in for one."""
+    named = {name: arguments[name] for name in Options.declarations()}
+    return {n: v for n, v in named.items() if v is not getattr(Options, n)} | arguments["options"]
 
 
 def check_colours(options: Options, metadata: Metadata, features: Features) -> None:

@@ -39,9 +39,9 @@ def open_map(folder: str | os.PathLike[str], **options: Any) -> MapResult:
     Parameters
     ----------
     folder : path
-        What ``dsom map`` or :meth:`MapResult.write` wrote, in this or an earlier release.
+        What ``dsom map`` or ``MapResult.write`` wrote, in this or an earlier release.
     **options
-        Those of :func:`make_map` that retrain nothing: ``metadata``, ``clusters``, ``linkage``,
+        Those of ``make_map`` that retrain nothing: ``metadata``, ``clusters``, ``linkage``,
         ``colour_by``, ``scale``, ``view``, ``title``, ``unit_labels``, ``figure`` and ``new``; and
         for the metadata ``na``, ``order`` and ``dates``. The others stay as they were. Metadata is
         added to the map's own, and replaces its columns of the same name.

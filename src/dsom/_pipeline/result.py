@@ -32,18 +32,28 @@ _MOST_TALLIED = 2_000_000  # rows, from which the clusters are described
 
 
 class MapResult:
-    """A finished map, from :func:`make_map` or :func:`open_map`.
+    """A finished map, from ``make_map`` or ``open_map``. A notebook shows it as the page.
 
     Attributes
     ----------
-    items, units : DataFrame
-        As in ``assignments.tsv`` and ``units.tsv``.
+    items : DataFrame
+        As in ``assignments.tsv``, but with the metadata as numbers, dates and categories.
+    units : DataFrame
+        As in ``units.tsv``.
     clusters : DataFrame or None
         As in ``clusters.tsv``, if ``clusters`` was given.
     summary : dict
         As in ``summary.json``.
     som : MedianSOM or RelationalSOM
-        The fitted estimator.
+        The fitted estimator. Its ``labels_`` and ``prototypes_`` count identical rows once, while
+        ``plot`` and ``quality`` take a value for every row.
+
+    Examples
+    --------
+    >>> import dsom
+    >>> words = ["walk", "talk", "stalk", "jump", "bump", "lump"]
+    >>> dsom.make_map(words, grid="1x2").units["count"].tolist()
+    [3, 3]
     """
 
     __module__ = "dsom"  # the name that pickles record
@@ -109,7 +119,7 @@ class MapResult:
             By default those of a new figure.
         view : "grid" or "free", optional
         new : DataFrame or path, optional
-            Items to mark, as :meth:`predict` returns them or ``dsom predict`` writes them.
+            Items to mark, as ``predict`` returns them or ``dsom predict`` writes them.
 
         Returns
         -------
@@ -148,7 +158,19 @@ class MapResult:
         return draw_planes(self, [features] if isinstance(features, str) else features)
 
     def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write the files of ``dsom map``. They replace earlier ones together or not at all."""
+        """Write the files of ``dsom map``. They replace earlier ones together or not at all.
+
+        Parameters
+        ----------
+        folder : str or path
+            It is made if need be.
+
+        Examples
+        --------
+        >>> import dsom
+        >>> words = ["walk", "talk", "stalk", "jump", "bump", "lump"]
+        >>> dsom.make_map(words).write("words_map")
+        """
         from dsom._pipeline.outputs import write_files
 
         write_files(self, Path(folder))

@@ -96,13 +96,22 @@ def read_matrix(
 
     Returns
     -------
-    An object with ``values``, an (N, N) array (memory-mapped for a square ``.npy``), and
-    ``labels``, a list of N strings. Items without labels are numbered from 0.
+    Matrix
+        It has ``values``, an (N, N) array (memory-mapped for a square ``.npy``), and ``labels``,
+        a list of N strings. Items without labels are numbered from 0.
 
     Raises
     ------
     ValueError
         With the place in the file and the remedy.
+
+    Examples
+    --------
+    >>> import dsom, pathlib
+    >>> _ = pathlib.Path("pairs.csv").write_text("a,b,distance\\nx,y,1\\nx,z,2\\ny,z,3\\n")
+    >>> matrix = dsom.read_matrix("pairs.csv")
+    >>> matrix.labels, matrix.values[2].tolist()
+    (['x', 'y', 'z'], [2.0, 3.0, 0.0])
     """
     options = ReadingOptions(
         format=format, similarity=similarity, symmetrize=symmetrize, missing=missing, column=column,
