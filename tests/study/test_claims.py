@@ -168,7 +168,7 @@ def test_it_says_where_time_and_work_disagree():
 
 
 def test_the_gas_is_judged_on_its_speed_and_its_agreement_and_gives_its_error():
-    assert judged(study()).ours.iloc[-1].startswith("3.3×")
+    assert judged(study()).ours.iloc[-1].startswith("3.33×")
     assert judged(study()).ours.iloc[-1].endswith("its error is 1.20× the SOM's")
     assert verdict("Neural Gas", [*study()[:-1], study()[-1] | {"fingerprints": ["x"]}]) == FAILS
 

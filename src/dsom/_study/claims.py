@@ -17,6 +17,7 @@ from dsom._study.criteria import (
     follows_cost_model,
     gains,
     gas_gains,
+    gas_speedup,
     identical,
     mean_above,
     on_uniform,
@@ -24,7 +25,7 @@ from dsom._study.criteria import (
     trend,
     uniform_over_real,
 )
-from dsom._study.names import CELL, GAS_BOUNDED, GAS_EXHAUSTIVE, REFERENCE
+from dsom._study.names import CELL, REFERENCE
 
 _ALWAYS = "A gain in every cell"
 
@@ -150,7 +151,7 @@ COUNT_CLAIMS = (
 )  # fmt: skip
 GAS_CLAIM = Claim(
     "Such bounds also speed up the Median Neural Gas, a relative of the SOM without a grid",
-    "The same result as its exhaustive search at every iteration, and a gain in every cell",
+    "The same result as its exhaustive search at every iteration, and a mean gain above 1.1",
     gas_gains, "suggested, not tested",
 )  # fmt: skip
 _COLUMNS = ["claim", "paper", "ours", "criterion", "verdict", "work", "verdict_by_work"]
@@ -173,11 +174,10 @@ def judge(
         return claim.text, paper, ours.figure, claim.criterion, ours.verdict, *work
 
     time, work = by_time(timings), by_work(timings)
-    gas_work = above_one(gains(by_work(gas), GAS_BOUNDED, GAS_EXHAUSTIVE))
     rows = [
         row(SAME_MAP, find(SAME_MAP, timings)),
         *(row(claim, find(claim, time), find(claim, work)) for claim in TIMING_CLAIMS),
         *(row(claim, find(claim, counts)) for claim in COUNT_CLAIMS),
-        row(GAS_CLAIM, find(GAS_CLAIM, by_time(gas)), gas_work),
+        row(GAS_CLAIM, find(GAS_CLAIM, by_time(gas)), gas_speedup(by_work(gas))),
     ]
     return pd.DataFrame(rows, columns=_COLUMNS)

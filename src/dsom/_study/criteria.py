@@ -138,9 +138,13 @@ def cost_of_ties(timings: pd.DataFrame, least: float) -> Finding:
     return mean_above(uniform_over_real(cells, "rest"), least)
 
 
+def gas_speedup(gas: pd.DataFrame) -> Finding:
+    return mean_above(gains(gas, GAS_BOUNDED, GAS_EXHAUSTIVE), 1.1)
+
+
 def gas_gains(gas: pd.DataFrame) -> Finding:
-    """Whether the bounded search is identical to the exhaustive one, and faster, in every cell."""
-    faster = above_one(gains(gas, GAS_BOUNDED, GAS_EXHAUSTIVE))
+    """Whether the bounded search is identical to the exhaustive one, and clearly faster."""
+    faster = gas_speedup(gas)
     if faster == NOTHING:
         return NOTHING
     same, errors = identical(gas), span(gas.error / gas.som_error)

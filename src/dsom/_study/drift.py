@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dsom._study.names import CELL, EXHAUSTIVE
+from dsom._study.names import CELL, EXHAUSTIVE, IMPROVES_ON
 
 _YARDSTICKS = ["bounded_yardstick", "exhaustive_yardstick"]
 # Standard deviations: the least that is believed, and that of a job which nothing checks.
@@ -66,7 +66,9 @@ def _between_jobs(jobs: pd.DataFrame) -> pd.Series:
     if found.empty:
         return pd.Series(_UNCHECKED_DEVIATION, jobs.variant.unique())
     # A few pairs may agree by luck, so no variant counts as steadier than the median one.
-    found = found.clip(lower=max(_LEAST_DEVIATION, found.median()))
+    # `fast` has no say in that: its runs are brief, and on all cores it feels any other load.
+    usual = found[found.index.isin(IMPROVES_ON)].median()
+    found = found.clip(lower=np.fmax(_LEAST_DEVIATION, usual))
     # The naive search and the gas are too slow to time twice, and borrow from those like them.
     alike = found[found.index.isin(EXHAUSTIVE)]
     return found.reindex(jobs.variant.unique(), fill_value=(alike if len(alike) else found).max())

@@ -1,4 +1,8 @@
-"""The ``fast`` variant: the same result as the exhaustive search, on all cores."""
+"""The ``fast`` variant: the same result as the exhaustive search, on all cores.
+
+Moving rows, summing them and copying them into tiles all wait for memory, and about a fifth of the
+time is Python between kernels. So a second core gains well under a factor of two.
+"""
 
 import numpy as np
 

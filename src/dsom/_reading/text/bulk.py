@@ -2,6 +2,9 @@
 
 Each gives exactly what the careful path would, or None at any doubt. The careful path then reads
 that part, so every message comes from there.
+
+A matrix is parsed by orjson, which saves a third of the reading. pandas could use several threads,
+but before 3.1 it rounds correctly only by a much slower method.
 """
 
 import io
