@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from dsom._study.cost_model import fit_cost_model
+from dsom._study.drift import EXACT
 from dsom._study.names import CELL, GAS_BOUNDED, GAS_EXHAUSTIVE, REFERENCE, is_uniform, rounded
 
 HOLDS, FAILS, NOISE = "holds", "does not hold", "within noise"
@@ -33,9 +34,8 @@ def by_time(timings: pd.DataFrame) -> pd.DataFrame:
 
 
 def by_work(timings: pd.DataFrame) -> pd.DataFrame:
-    exact = {"noise": 0.0, "drift": 0.0, "cell_drift": 0.0, "hardware": ""}
     tied = timings.tie_terms / timings.terms
-    return timings.assign(seconds=timings.terms, assigning=tied, **exact)
+    return timings.assign(seconds=timings.terms, assigning=tied, **EXACT)
 
 
 def gains(timings: pd.DataFrame, variant: str, over: str = REFERENCE) -> pd.DataFrame:

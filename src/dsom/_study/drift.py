@@ -15,6 +15,8 @@ _YARDSTICKS = ["bounded_yardstick", "exhaustive_yardstick"]
 _LEAST_DEVIATION, _UNCHECKED_DEVIATION = 0.01, 0.15
 # The share of a correction that may be wrong, as a variant may feel drift more than its yardstick.
 _DOUBT = 0.5
+# The columns of figures that no drift of ours has touched: the paper's, and counts of work.
+EXACT = {"noise": 0.0, "drift": 0.0, "cell_drift": 0.0, "hardware": ""}
 
 
 def in_yardsticks(variant: str, runs: dict[str, Any], clock: str) -> dict[str, float]:

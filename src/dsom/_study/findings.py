@@ -50,9 +50,10 @@ def against_work(claims: pd.DataFrame, timings: pd.DataFrame) -> str:
         f"“{row.claim}” {row.verdict} by time, but {row.verdict_by_work} by work."
         for row in opposed.itertuples()
     ]
+    time, work = by_time(timings), by_work(timings)
     for variant, earlier in IMPROVES_ON.items():
-        both = gains(by_time(timings), variant, earlier).merge(
-            gains(by_work(timings), variant, earlier).set_index(CELL).ratio.rename("work"),
+        both = gains(time, variant, earlier).merge(
+            gains(work, variant, earlier).set_index(CELL).ratio.rename("work"),
             left_on=CELL,
             right_index=True,
         )

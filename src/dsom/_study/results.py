@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dsom._study.drift import in_yardsticks, without_drift
+from dsom._study.drift import EXACT, in_yardsticks, without_drift
 from dsom._study.names import ALL_CORES, CELL, GAS, GAS_EXHAUSTIVE, REFERENCE, is_uniform
 
 _RELEASED = [
@@ -62,8 +62,7 @@ def published_timings(published: pd.DataFrame) -> pd.DataFrame:
     reference = table.groupby(["dataset", "n_units"]).published_seconds.transform("max")
     side = np.sqrt(table.n_units).astype(int).astype(str)
     seconds = reference / table.published_speedup.fillna(1)
-    exact = {"noise": 0.0, "drift": 0.0, "cell_drift": 0.0}
-    return table.assign(grid=side + "x" + side, seconds=seconds, hardware="", **exact)
+    return table.assign(grid=side + "x" + side, seconds=seconds, **EXACT)
 
 
 def counts(records: list[dict[str, Any]], published: pd.DataFrame) -> pd.DataFrame:
